@@ -1,0 +1,1 @@
+//! The numbering of degrees of freedom.

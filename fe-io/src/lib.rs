@@ -1,0 +1,1 @@
+//! Mesh and result files for weakform.

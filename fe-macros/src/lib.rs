@@ -1,0 +1,1 @@
+//! The form attributes of weakform.

@@ -1,0 +1,1 @@
+//! Finite elements from weak forms written as ordinary Rust functions.
