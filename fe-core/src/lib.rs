@@ -2,5 +2,9 @@
 
 pub mod dofs;
 pub mod element;
+#[doc(hidden)]
+pub mod kernel;
 pub mod mesh;
 pub mod reference;
+pub mod shape;
+pub mod simd;
