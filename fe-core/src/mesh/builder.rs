@@ -1,0 +1,185 @@
+//! Making a mesh piece by piece, as a file gives it.
+
+use std::collections::BTreeMap;
+
+use super::{
+    AnyMesh, CellList, Group, Mesh, MeshData, MeshError,
+    data::{Duplicates, Source},
+    geometry::rounding,
+};
+use crate::reference::CellType;
+
+/// Collects nodes, elements of any dimension, and groups.
+///
+/// The elements of the highest dimension become the cells; the others only carry groups. An
+/// element given twice is one element, in the groups of both. Faults are reported by `build`.
+///
+/// ```
+/// use fe_core::{mesh::MeshBuilder, reference::CellType};
+///
+/// let mut builder = MeshBuilder::new();
+/// for (label, [x, y]) in (1..).zip([[0., 0.], [1., 0.], [1., 1.], [0., 1.], [2., 0.]]) {
+///     builder.add_node(label, [x, y, 0.0]);
+/// }
+/// builder.add_element(1, CellType::Quadrilateral4, &[0, 1, 2, 3], &[]);
+/// builder.add_element(2, CellType::Triangle3, &[1, 4, 2], &[]);
+/// builder.add_element(3, CellType::Segment2, &[3, 0], &[7]);
+/// builder.name_group(1, 7, "wall");
+/// let mesh = builder.build::<2>()?;
+/// assert_eq!((mesh.cell_count(), mesh.facets("wall")?.len()), (2, 1));
+/// # Ok::<(), fe_core::mesh::MeshError>(())
+/// ```
+#[derive(Debug, Default)]
+pub struct MeshBuilder {
+    points: Vec<[f64; 3]>,
+    node_labels: Vec<u64>,
+    /// By dimension.
+    elements: [CellList; 4],
+    /// By dimension and number.
+    groups: BTreeMap<(usize, i64), Group>,
+    fault: Option<MeshError>,
+}
+
+impl MeshBuilder {
+    /// An empty builder.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a node and returns its index, which counts from 0. Messages use the label.
+    pub fn add_node(&mut self, label: u64, x: [f64; 3]) -> u32 {
+        self.points.push(x);
+        self.node_labels.push(label);
+        (self.points.len() - 1) as u32
+    }
+
+    /// Adds an element, given the indices of its nodes in Gmsh's order and the numbers of its
+    /// groups. Each dimension numbers its groups on its own.
+    pub fn add_element(&mut self, label: u64, cell_type: CellType, nodes: &[u32], groups: &[i64]) {
+        if nodes.len() != cell_type.node_count() {
+            self.fault.get_or_insert(MeshError::NodeCount {
+                element: label,
+                cell_type,
+                found: nodes.len(),
+            });
+            return;
+        }
+        let dim = cell_type.shape().dim();
+        let index = self.elements[dim].len() as u32;
+        self.elements[dim].push(label, cell_type, nodes);
+        for &number in groups {
+            let members = &mut self.group(dim, number).members;
+            if members.last() != Some(&index) {
+                members.push(index);
+            }
+        }
+    }
+
+    /// Names a group, before or after its elements are added.
+    pub fn name_group(&mut self, dim: usize, number: i64, name: &str) {
+        if !name.is_empty() {
+            self.group(dim, number).name = name.to_owned();
+        }
+    }
+
+    fn group(&mut self, dim: usize, number: i64) -> &mut Group {
+        self.groups.entry((dim, number)).or_insert_with(|| Group {
+            dim,
+            number,
+            name: number.to_string(),
+            members: Vec::new(),
+        })
+    }
+
+    /// The mesh in a space of dimension `D`. Its cells' further coordinates must be zero.
+    pub fn build<const D: usize>(self) -> Result<Mesh<D>, MeshError> {
+        self.finish(Some(D)).map(Mesh::wrap)
+    }
+
+    /// The mesh in the least dimension that holds it: a mesh with z = 0 is planar.
+    pub fn build_any(self) -> Result<AnyMesh, MeshError> {
+        let data = self.finish(None)?;
+        Ok(match data.space_dim() {
+            1 => AnyMesh::D1(Mesh::wrap(data)),
+            2 => AnyMesh::D2(Mesh::wrap(data)),
+            _ => AnyMesh::D3(Mesh::wrap(data)),
+        })
+    }
+
+    fn finish(self, space_dim: Option<usize>) -> Result<MeshData, MeshError> {
+        let mut source = self.into_source()?;
+        let cell_dim = source.check()?;
+        let bounds = source.bounds();
+        // A geometry that was rotated into the plane keeps a trace of the other coordinate.
+        let zero = 1e-12 * bounds.size() + rounding(bounds.magnitude());
+        let is_used = |&axis: &usize| bounds.lower[axis] < -zero || bounds.upper[axis] > zero;
+        let needed = (cell_dim..3)
+            .rfind(is_used)
+            .map_or(cell_dim, |axis| axis + 1);
+        let asked = space_dim.unwrap_or(needed);
+        if asked < needed {
+            let axis = needed - 1;
+            let mut nodes = source.cells.all_nodes().iter().map(|&node| node as usize);
+            let reason = match nodes.find(|&node| source.points[node][axis].abs() > zero) {
+                Some(node) if cell_dim < needed => format!(
+                    "node {} has {} = {:?}",
+                    source.node_label(node),
+                    ["x", "y", "z"][axis],
+                    source.points[node][axis]
+                ),
+                _ => format!("it has {:?} cells", source.cells.cell_type(0)),
+            };
+            return Err(MeshError::Dimension {
+                asked,
+                needed,
+                reason,
+            });
+        }
+        for x in source
+            .points
+            .iter_mut()
+            .flat_map(|x| x.iter_mut().skip(asked))
+        {
+            *x = 0.0;
+        }
+        MeshData::new(asked, source, Duplicates::Merge)
+    }
+
+    fn into_source(mut self) -> Result<Source, MeshError> {
+        if let Some(fault) = self.fault {
+            return Err(fault);
+        }
+        let count = self.points.len();
+        for list in &self.elements {
+            for element in 0..list.len() {
+                if let Some(&index) = list.nodes(element).iter().find(|&&n| n as usize >= count) {
+                    return Err(MeshError::MissingNode {
+                        element: list.label(element),
+                        index: index as usize,
+                        count,
+                    });
+                }
+            }
+        }
+        let cell_dim = (1..4).rfind(|&dim| self.elements[dim].len() > 0);
+        let cell_dim = cell_dim.ok_or(MeshError::NoCells)?;
+        let cells = std::mem::take(&mut self.elements[cell_dim]);
+        let [vertices, edges, faces, _] = self.elements;
+        let tagged = [vertices, edges, faces];
+        let mut groups: Vec<_> = self.groups.into_values().collect();
+        for group in groups.iter_mut().filter(|group| group.dim < cell_dim) {
+            let list = &tagged[group.dim];
+            let members = &mut group.members;
+            members.sort_by_cached_key(|&element| list.vertex_set(element as usize));
+            members.dedup_by_key(|element| list.vertex_set(*element as usize));
+            members.sort_unstable();
+        }
+        Ok(Source {
+            points: self.points,
+            node_labels: self.node_labels,
+            cells,
+            tagged,
+            groups,
+        })
+    }
+}

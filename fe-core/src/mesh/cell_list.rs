@@ -1,0 +1,105 @@
+//! Compact storage for cells and for the lower-dimensional elements that carry groups.
+
+use crate::reference::CellType;
+
+/// The vertices of a cell in increasing order, padded with `u32::MAX`: the same for every way of
+/// listing the cell.
+pub(super) type VertexSet = [u32; 8];
+
+pub(super) fn vertex_set(vertices: impl IntoIterator<Item = u32>) -> VertexSet {
+    let mut set = [u32::MAX; 8];
+    for (entry, vertex) in set.iter_mut().zip(vertices) {
+        *entry = vertex;
+    }
+    set.sort_unstable();
+    set
+}
+
+/// Cells in the user's order, with the user's node indices.
+#[derive(Clone, Debug, Default)]
+pub(super) struct CellList {
+    /// One entry if all cells have the same type, else one a cell.
+    types: Vec<CellType>,
+    /// Where each cell starts in `nodes`; empty if all cells have the same type.
+    starts: Vec<usize>,
+    /// The node count of the first cell.
+    stride: usize,
+    nodes: Vec<u32>,
+    /// Empty if each cell's label is its index.
+    labels: Vec<u64>,
+    len: usize,
+}
+
+impl CellList {
+    pub fn uniform(cell_type: CellType, nodes: Vec<u32>) -> Self {
+        Self {
+            types: vec![cell_type],
+            stride: cell_type.node_count(),
+            len: nodes.len() / cell_type.node_count(),
+            nodes,
+            ..Self::default()
+        }
+    }
+
+    /// Appends to a list that started empty.
+    pub fn push(&mut self, label: u64, cell_type: CellType, nodes: &[u32]) {
+        if self.len == 0 {
+            self.types = vec![cell_type];
+            self.stride = nodes.len();
+        } else if self.only_type() != Some(cell_type) {
+            if self.starts.is_empty() {
+                self.types.resize(self.len, self.types[0]);
+                self.starts = (0..self.len).map(|cell| cell * self.stride).collect();
+            }
+            self.types.push(cell_type);
+            self.starts.push(self.nodes.len());
+        }
+        self.nodes.extend_from_slice(nodes);
+        self.labels.push(label);
+        self.len += 1;
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The type of all the cells, if they have the same.
+    pub fn only_type(&self) -> Option<CellType> {
+        match self.types[..] {
+            [cell_type] => Some(cell_type),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn cell_type(&self, cell: usize) -> CellType {
+        assert!(cell < self.len, "there is no cell of index {cell}");
+        self.types[if self.starts.is_empty() { 0 } else { cell }]
+    }
+
+    #[inline]
+    pub fn nodes(&self, cell: usize) -> &[u32] {
+        if self.starts.is_empty() {
+            &self.nodes[cell * self.stride..][..self.stride]
+        } else {
+            &self.nodes[self.starts[cell]..][..self.types[cell].node_count()]
+        }
+    }
+
+    #[inline]
+    pub fn vertices(&self, cell: usize) -> &[u32] {
+        &self.nodes(cell)[..self.cell_type(cell).shape().vertices().len()]
+    }
+
+    pub fn vertex_set(&self, cell: usize) -> VertexSet {
+        vertex_set(self.vertices(cell).iter().copied())
+    }
+
+    pub fn all_nodes(&self) -> &[u32] {
+        &self.nodes
+    }
+
+    pub fn label(&self, cell: usize) -> u64 {
+        self.labels.get(cell).copied().unwrap_or(cell as u64)
+    }
+}

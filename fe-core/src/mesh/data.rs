@@ -1,0 +1,308 @@
+//! A mesh without its dimension in the type, and the steps that make one.
+
+use std::{fmt, sync::OnceLock};
+
+use super::{
+    CellList, Entities, FacetSides, Group, Layout, MeshError, curve, geometry::Bounds,
+    locate::BoxTree, validate,
+};
+use crate::reference::CellType;
+
+/// The twelve edges of every cell can be counted in a `u32`.
+pub(super) const MAX_CELLS: usize = (u32::MAX / 12) as usize;
+/// `u32::MAX` itself stands for "no node".
+pub(super) const MAX_NODES: usize = u32::MAX as usize;
+
+/// A mesh as the user gave it. Node indices are in range; nothing else is known.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Source {
+    pub points: Vec<[f64; 3]>,
+    /// Empty if each node's label is its index.
+    pub node_labels: Vec<u64>,
+    pub cells: CellList,
+    /// By dimension, the elements below the cells' dimension that groups refer to.
+    pub tagged: [CellList; 3],
+    pub groups: Vec<Group>,
+}
+
+/// What to do with a cell that is given twice.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Duplicates {
+    Refuse,
+    Merge,
+}
+
+impl Source {
+    pub fn from_arrays(
+        points: Vec<[f64; 3]>,
+        cell_type: CellType,
+        nodes: &[usize],
+    ) -> Result<Self, MeshError> {
+        let (len, count) = (nodes.len(), points.len());
+        if !len.is_multiple_of(cell_type.node_count()) {
+            return Err(MeshError::ArrayLength { len, cell_type });
+        }
+        if let Some(at) = nodes.iter().position(|&node| node >= count) {
+            return Err(MeshError::MissingNode {
+                element: (at / cell_type.node_count()) as u64,
+                index: nodes[at],
+                count,
+            });
+        }
+        Ok(Self {
+            points,
+            cells: CellList::uniform(cell_type, nodes.iter().map(|&node| node as u32).collect()),
+            ..Self::default()
+        })
+    }
+
+    pub fn node_label(&self, node: usize) -> u64 {
+        self.node_labels.get(node).copied().unwrap_or(node as u64)
+    }
+
+    pub fn labels_of(&self, nodes: &[u32]) -> Vec<u64> {
+        nodes.iter().map(|&n| self.node_label(n as usize)).collect()
+    }
+
+    /// Makes the checks that all later steps rely on, and returns the dimension of the cells.
+    pub fn check(&self) -> Result<usize, MeshError> {
+        check_size(self.points.len(), self.cells.len())?;
+        if self.cells.len() == 0 || self.cells.cell_type(0) == CellType::Vertex {
+            return Err(MeshError::NoCells);
+        }
+        let coordinates = self.points.as_flattened();
+        match coordinates.iter().position(|x| !x.is_finite()) {
+            Some(at) => Err(MeshError::NonFiniteCoordinate {
+                node: self.node_label(at / 3),
+                value: coordinates[at],
+            }),
+            None => Ok(self.cells.cell_type(0).shape().dim()),
+        }
+    }
+
+    /// The box round the nodes that are in a cell.
+    pub fn bounds(&self) -> Bounds {
+        let mut used = vec![false; self.points.len()];
+        for &node in self.cells.all_nodes() {
+            used[node as usize] = true;
+        }
+        let points = self.points.iter().zip(used);
+        Bounds::of(points.filter_map(|(&x, used)| used.then_some(x)))
+    }
+
+    fn have_same_nodes(&self, cells: [u32; 2]) -> bool {
+        let [first, second] = cells.map(|cell| self.cells.nodes(cell as usize));
+        first.len() == second.len()
+            && first.iter().all(|node| second.contains(node))
+            && second.iter().all(|node| first.contains(node))
+    }
+
+    /// Drops the second cell of each pair, gives its groups to the first, and renumbers `order`.
+    fn merge_cells(&mut self, pairs: &[[u32; 2]], order: &mut Vec<u32>) {
+        let old = std::mem::take(&mut self.cells);
+        let mut original: Vec<u32> = (0..old.len() as u32).collect();
+        for &[first, second] in pairs {
+            original[second as usize] = first;
+        }
+        let mut new = vec![0; old.len()];
+        for cell in 0..old.len() {
+            if original[cell] as usize == cell {
+                new[cell] = self.cells.len() as u32;
+                self.cells
+                    .push(old.label(cell), old.cell_type(cell), old.nodes(cell));
+            } else {
+                new[cell] = new[original[cell] as usize];
+            }
+        }
+        order.retain(|&cell| original[cell as usize] == cell);
+        for cell in order {
+            *cell = new[*cell as usize];
+        }
+        let dim = old.cell_type(0).shape().dim();
+        for group in self.groups.iter_mut().filter(|group| group.dim == dim) {
+            for cell in &mut group.members {
+                *cell = new[*cell as usize];
+            }
+            group.members.sort_unstable();
+            group.members.dedup();
+        }
+    }
+}
+
+pub(super) fn check_size(nodes: usize, cells: usize) -> Result<(), MeshError> {
+    for (what, count, limit) in [("nodes", nodes, MAX_NODES), ("cells", cells, MAX_CELLS)] {
+        if count > limit {
+            return Err(MeshError::TooLarge { what, limit });
+        }
+    }
+    Ok(())
+}
+
+/// What a [`Mesh`](super::Mesh) refers to: everything that does not need its dimension in a type.
+///
+/// Methods that take the index of a cell or a node panic if there is none such, as a slice does.
+pub struct MeshData {
+    pub(super) source: Source,
+    space_dim: usize,
+    cell_dim: usize,
+    layout: Layout,
+    pub(super) bounds: Bounds,
+    tolerance: f64,
+    entities: [OnceLock<Entities>; 4],
+    facet_sides: OnceLock<FacetSides>,
+    pub(super) all_positions: OnceLock<Vec<u32>>,
+    pub(super) tree: OnceLock<BoxTree>,
+}
+
+impl MeshData {
+    pub(super) fn new(
+        space_dim: usize,
+        mut source: Source,
+        duplicates: Duplicates,
+    ) -> Result<Self, MeshError> {
+        let cell_dim = source.check()?;
+        if cell_dim > space_dim {
+            return Err(MeshError::Dimension {
+                asked: space_dim,
+                needed: cell_dim,
+                reason: format!("it has {:?} cells", source.cells.cell_type(0)),
+            });
+        }
+        let bounds = source.bounds();
+        let (mut order, repeated) = curve::sort_cells(&source, &bounds, space_dim);
+        let refused =
+            |&&pair: &&[u32; 2]| duplicates == Duplicates::Refuse || !source.have_same_nodes(pair);
+        if let Some(pair) = repeated.iter().filter(refused).min() {
+            let [first, second] = pair.map(|cell| source.cells.label(cell as usize));
+            return Err(MeshError::DuplicateCell { first, second });
+        }
+        if !repeated.is_empty() {
+            source.merge_cells(&repeated, &mut order);
+        }
+        let mut layout = Layout::new(&source, order);
+        let thinnest = validate::check_cells(&source, &mut layout)?;
+        // Wide enough for coordinates saved in single precision, unless that would blur two layers
+        // of nodes, and never below the rounding of a coordinate.
+        let tolerance = (1e-6 * bounds.size())
+            .min(1e-3 * thinnest)
+            .max(4.0 * f64::EPSILON * bounds.magnitude());
+        Ok(Self {
+            source,
+            space_dim,
+            cell_dim,
+            layout,
+            bounds,
+            tolerance,
+            entities: Default::default(),
+            facet_sides: OnceLock::new(),
+            all_positions: OnceLock::new(),
+            tree: OnceLock::new(),
+        })
+    }
+
+    /// The number of coordinates of a point.
+    #[inline]
+    pub fn space_dim(&self) -> usize {
+        self.space_dim
+    }
+
+    /// The dimension of the cells.
+    #[inline]
+    pub fn cell_dim(&self) -> usize {
+        self.cell_dim
+    }
+
+    /// The number of nodes, those in no cell included.
+    pub fn node_count(&self) -> usize {
+        self.source.points.len()
+    }
+
+    /// The number of cells.
+    pub fn cell_count(&self) -> usize {
+        self.source.cells.len()
+    }
+
+    /// The coordinates of all nodes in the user's order, padded with zeros.
+    pub fn points(&self) -> &[[f64; 3]] {
+        &self.source.points
+    }
+
+    /// The type of a cell.
+    #[inline]
+    pub fn cell_type(&self, cell: usize) -> CellType {
+        self.source.cells.cell_type(cell)
+    }
+
+    /// The indices of a cell's nodes, in Gmsh's order.
+    #[inline]
+    pub fn cell_nodes(&self, cell: usize) -> &[u32] {
+        self.source.cells.nodes(cell)
+    }
+
+    /// A cell's number in the file, or its index if the mesh came from arrays.
+    pub fn cell_label(&self, cell: usize) -> u64 {
+        self.source.cells.label(cell)
+    }
+
+    /// The label of the cell at a position, for messages.
+    pub fn label_at(&self, position: usize) -> u64 {
+        self.cell_label(self.layout.cell_at[position] as usize)
+    }
+
+    /// A node's number in the file, or its index if the mesh came from arrays.
+    pub fn node_label(&self, node: usize) -> u64 {
+        self.source.node_label(node)
+    }
+
+    /// The groups of every dimension, ordered by dimension and number.
+    pub fn groups(&self) -> &[Group] {
+        &self.source.groups
+    }
+
+    /// Whether two coordinates or lengths are equal at the scale of this mesh.
+    ///
+    /// The tolerance is a millionth of the mesh's size or a thousandth of the thinnest cell,
+    /// whichever is less, but not below the rounding of the coordinates.
+    pub fn near(&self, a: f64, b: f64) -> bool {
+        (a - b).abs() <= self.tolerance
+    }
+
+    /// The order in which computations visit the cells.
+    #[inline]
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// The numbering of the entities of a dimension up to 3, built on first use.
+    pub fn entities(&self, dim: usize) -> &Entities {
+        get_or_build(&self.entities[dim], || Entities::new(&self.layout, dim))
+    }
+
+    /// The cells on each facet, built on first use.
+    pub fn facet_sides(&self) -> &FacetSides {
+        let facets = self.entities(self.cell_dim - 1);
+        self.facet_sides.get_or_init(|| FacetSides::new(facets))
+    }
+}
+
+/// `get_or_init` for a `build` that uses rayon. A thread that waits for its parallel work runs
+/// other jobs meanwhile; if one of those asked for the same value, a held lock would deadlock.
+fn get_or_build<T>(cell: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let value = build();
+        cell.get_or_init(|| value)
+    })
+}
+
+impl fmt::Debug for MeshData {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let blocks = self.layout.blocks.iter();
+        let cells: Vec<_> = blocks.map(|b| (b.cell_type, b.positions.len())).collect();
+        f.debug_struct("MeshData")
+            .field("space_dim", &self.space_dim)
+            .field("nodes", &self.node_count())
+            .field("cells", &cells)
+            .field("groups", &self.groups())
+            .finish()
+    }
+}

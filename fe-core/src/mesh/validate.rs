@@ -1,0 +1,312 @@
+//! Finding flat and folded cells, and blocks whose cells are all affine.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use super::{
+    Block, Layout, MeshData, MeshError,
+    bernstein::Bernstein,
+    data::Source,
+    geometry::{Jacobian, Vec3, add_scaled, dot, max_norm, recentre, sub},
+};
+use crate::reference::{CellShape, CellType, Table};
+
+/// A node this close to its affine place, relative to the cell's height, is taken to be there.
+/// It covers cells near the origin whose coordinates were rounded before a translation.
+const AFFINE: f64 = 1e-12;
+
+/// How far det J may fall below zero, relative to its value at the centroid. A straight angle at
+/// a corner and a quarter-point cell make it zero there, and the file's digits blur that zero.
+const BELOW_ZERO: f64 = 1e-6;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fault {
+    Repeated(u32),
+    Flat,
+    Folded,
+}
+
+/// What is known of one cell, or of several.
+#[derive(Clone, Copy)]
+struct Verdict {
+    affine: bool,
+    thinnest: f64,
+    /// The first faulty cell in the user's order, whatever the number of threads.
+    fault: Option<(u32, Fault)>,
+}
+
+impl Verdict {
+    const EMPTY: Self = Self {
+        affine: true,
+        thinnest: f64::INFINITY,
+        fault: None,
+    };
+
+    fn and(self, other: Self) -> Self {
+        Self {
+            affine: self.affine && other.affine,
+            thinnest: self.thinnest.min(other.thinnest),
+            fault: self.fault.into_iter().chain(other.fault).min(),
+        }
+    }
+}
+
+/// Checks every cell and sets each block's `affine`. Returns the height of the thinnest cell.
+pub(super) fn check_cells(source: &Source, layout: &mut Layout) -> Result<f64, MeshError> {
+    let mut all = Verdict::EMPTY;
+    for block in &mut layout.blocks {
+        let verdict = check_block(block, &layout.points, &layout.cell_at);
+        block.affine = verdict.affine;
+        all = all.and(verdict);
+    }
+    let Some((index, fault)) = all.fault else {
+        return Ok(all.thinnest);
+    };
+    let cell = source.cells.label(index as usize);
+    let nodes = source.labels_of(source.cells.nodes(index as usize));
+    let dim = layout.shape(0).dim();
+    Err(match fault {
+        Fault::Repeated(node) => {
+            let node = source.node_label(layout.node_at[node as usize] as usize);
+            MeshError::RepeatedNode { cell, node }
+        }
+        Fault::Flat => MeshError::FlatCell { cell, dim, nodes },
+        Fault::Folded => MeshError::FoldedCell { cell, nodes },
+    })
+}
+
+fn check_block(block: &Block, points: &[Vec3], cell_at: &[u32]) -> Verdict {
+    const CHUNK: usize = 1 << 12;
+    let count = block.cell_type.node_count();
+    let checker = Checker::new(block.cell_type);
+    let cells = cell_at[block.positions.clone()].par_chunks(CHUNK);
+    let chunks = block.nodes.par_chunks(CHUNK * count).zip(cells);
+    let verdicts = chunks.map(|(nodes, cells)| {
+        let mut verdict = Verdict::EMPTY;
+        let mut x = vec![[0.0; 3]; count];
+        for (nodes, &cell) in nodes.chunks_exact(count).zip(cells) {
+            for (x, &node) in x.iter_mut().zip(nodes) {
+                *x = points[node as usize];
+            }
+            let outcome = checker.check(&mut x);
+            // The nodes of a sound affine cell are distinct points.
+            let repeated = match outcome {
+                Ok((true, _)) => None,
+                _ => (1..count).find(|&i| nodes[..i].contains(&nodes[i])),
+            };
+            match repeated.map_or(outcome, |i| Err(Fault::Repeated(nodes[i]))) {
+                Ok((affine, height)) => {
+                    verdict.affine &= affine;
+                    verdict.thinnest = verdict.thinnest.min(height);
+                }
+                Err(fault) => {
+                    let fault = Some((cell, fault));
+                    verdict = verdict.and(Verdict {
+                        fault,
+                        ..Verdict::EMPTY
+                    });
+                }
+            }
+        }
+        verdict
+    });
+    verdicts.reduce(|| Verdict::EMPTY, Verdict::and)
+}
+
+/// The checks of one type of cell, from the cheapest to the most thorough.
+struct Checker {
+    cell_type: CellType,
+    dim: usize,
+    /// The vertex at the end of the reference edge from the origin along each axis, or the apex.
+    axes: Vec<usize>,
+    /// Each node that is not the origin or in `axes`, with its coordinates along those edges.
+    others: Vec<(usize, Vec3)>,
+    curved: OnceLock<CurvedChecker>,
+}
+
+impl Checker {
+    fn new(cell_type: CellType) -> Self {
+        let (shape, nodes) = (cell_type.shape(), cell_type.nodes());
+        let dim = shape.dim();
+        let axes = match shape {
+            CellShape::Quadrilateral | CellShape::Hexahedron | CellShape::Pyramid => [1, 3, 4],
+            _ => [1, 2, 3],
+        };
+        let axes = axes[..dim].to_vec();
+        let inverse = edges(&axes, nodes).inverse();
+        let others = (1..nodes.len())
+            .filter(|node| !axes.contains(node))
+            .map(|node| (node, inverse.map(|row| dot(row, nodes[node]))))
+            .collect();
+        Self {
+            cell_type,
+            dim,
+            axes,
+            others,
+            curved: OnceLock::new(),
+        }
+    }
+
+    /// Whether the cell with nodes at `x` is affine, and its height. Overwrites `x`.
+    #[inline]
+    fn check(&self, x: &mut [Vec3]) -> Result<(bool, f64), Fault> {
+        let rounding = recentre(x);
+        let edges = edges(&self.axes, x);
+        let height = edges.height();
+        let slack = rounding + AFFINE * height;
+        let in_place =
+            |&(node, xi): &(usize, Vec3)| max_norm(sub(x[node], edges.apply(xi))) <= slack;
+        if !self.others.iter().all(in_place) {
+            let curved = self
+                .curved
+                .get_or_init(|| CurvedChecker::new(self.cell_type));
+            Ok((false, curved.check(self.dim, x, rounding)?))
+        } else if height > rounding {
+            Ok((true, height))
+        } else {
+            Err(Fault::Flat)
+        }
+    }
+}
+
+/// The edges from a cell's first node, at the origin, to the nodes `axes`.
+#[inline]
+fn edges(axes: &[usize], x: &[Vec3]) -> Jacobian {
+    Jacobian {
+        dim: axes.len(),
+        columns: std::array::from_fn(|a| axes.get(a).map_or([0.0; 3], |&node| x[node])),
+    }
+}
+
+/// Decides whether det J keeps its sign on a cell that is not affine.
+///
+/// The cell is first mapped by the inverse of its Jacobian at the centroid, which makes the test
+/// independent of size, aspect and orientation, and projects a curve or a surface on its tangent.
+struct CurvedChecker {
+    centroid: Table,
+    /// The column of J along an axis stays within the convex hull of its Bernstein coefficients.
+    /// Here is each distinct one: its axis, and its weights on the nodes.
+    hull: Vec<(usize, Vec<(usize, f64)>)>,
+    det: Bernstein,
+    at_det_points: Table,
+}
+
+impl CurvedChecker {
+    fn new(cell_type: CellType) -> Self {
+        let (shape, basis) = (cell_type.shape(), cell_type.basis());
+        let (dim, p) = (shape.dim(), cell_type.degree());
+        let (column_degree, det_degree) = match shape {
+            _ if shape.is_simplex() => (p - 1, dim * (p - 1)),
+            CellShape::Pyramid => (p, dim * p),
+            _ => (p, dim * p - 1),
+        };
+        let column = Bernstein::new(shape, column_degree);
+        let table = basis.tabulate(&column.points, 1);
+        let mut hull = Vec::new();
+        for axis in 0..dim {
+            let coefficients = |node: usize| {
+                let values = (0..column.points.len()).map(|point| table.row(point, 1 + axis)[node]);
+                column.coefficients(values.collect())
+            };
+            let by_node: Vec<_> = (0..basis.len()).map(coefficients).collect();
+            for k in 0..column.points.len() {
+                // Rounded, so that zeros and repeats are exact.
+                let weights = by_node.iter().map(|c| (c[k] * 1e9).round() / 1e9);
+                let entry = (axis, weights.enumerate().filter(|w| w.1 != 0.0).collect());
+                if !hull.contains(&entry) {
+                    hull.push(entry);
+                }
+            }
+        }
+        let det = Bernstein::new(shape, det_degree);
+        Self {
+            centroid: basis.tabulate(&[shape.centroid()], 1),
+            hull,
+            at_det_points: basis.tabulate(&det.points, 1),
+            det,
+        }
+    }
+
+    fn check(&self, dim: usize, x: &mut [Vec3], rounding: f64) -> Result<f64, Fault> {
+        let samples = 0..self.det.points.len();
+        let centre = Jacobian::at(dim, &self.centroid, 0, x);
+        let height = centre.height();
+        if height <= rounding {
+            let mut heights =
+                samples.map(|p| Jacobian::at(dim, &self.at_det_points, p, x).height());
+            // Derivatives of higher degree magnify the rounding.
+            let flat = heights.all(|height| height <= 8.0 * rounding);
+            return Err(if flat { Fault::Flat } else { Fault::Folded });
+        }
+        let inverse = centre.inverse();
+        for x in x.iter_mut() {
+            *x = inverse.map(|row| dot(row, *x));
+        }
+        // J cannot be singular while it differs from the identity by less than 1 in norm.
+        let near_identity = self.hull.iter().all(|(axis, weights)| {
+            let terms = weights.iter();
+            let mut column = terms.fold([0.0; 3], |sum, &(n, w)| add_scaled(sum, w, x[n]));
+            column[*axis] -= 1.0;
+            column.iter().map(|entry| entry.abs()).sum::<f64>() < 0.99
+        });
+        if near_identity {
+            return Ok(height);
+        }
+        let values = samples.map(|p| Jacobian::at(dim, &self.at_det_points, p, x).det());
+        let coefficients = self.det.coefficients(values.collect());
+        let floor = -(BELOW_ZERO + 4.0 * rounding / height);
+        if self.det.falls_below(coefficients, floor) {
+            return Err(Fault::Folded);
+        }
+        Ok(height)
+    }
+}
+
+/// Refuses a moved copy in which one of two neighbours has changed orientation. Each cell of such
+/// a mesh is valid, but they overlap. Curves and surfaces have no orientation to compare.
+pub(super) fn check_untangled(before: &MeshData, after: &MeshData) -> Result<(), MeshError> {
+    if [before, after]
+        .iter()
+        .any(|mesh| mesh.cell_dim() < mesh.space_dim())
+    {
+        return Ok(());
+    }
+    let signs = orientations(before).into_iter().zip(orientations(after));
+    let turned: Vec<bool> = signs.map(|(old, new)| old != new).collect();
+    if turned.iter().all(|&t| t == turned[0]) {
+        return Ok(());
+    }
+    for sides in after.facet_sides().iter() {
+        let cells = sides
+            .iter()
+            .map(|s| after.layout().cell_at[s.position as usize] as usize);
+        let find = |wanted: bool| cells.clone().find(|&cell| turned[cell] == wanted);
+        if let (Some(cell), Some(neighbour)) = (find(true), find(false)) {
+            return Err(MeshError::Tangled {
+                cell: after.cell_label(cell),
+                neighbour: after.cell_label(neighbour),
+            });
+        }
+    }
+    Ok(())
+}
+
+/// Whether det J is positive, for each of the user's cells.
+fn orientations(mesh: &MeshData) -> Vec<bool> {
+    let layout = mesh.layout();
+    let mut positive = vec![false; mesh.cell_count()];
+    let mut x = Vec::new();
+    for block in &layout.blocks {
+        let centroid = block.cell_type.shape().centroid();
+        let table = block.cell_type.basis().tabulate(&[centroid], 1);
+        for position in block.positions.clone() {
+            x.clear();
+            x.extend(layout.coordinates(position));
+            recentre(&mut x);
+            let det = Jacobian::at(mesh.cell_dim(), &table, 0, &x).det();
+            positive[layout.cell_at[position] as usize] = det > 0.0;
+        }
+    }
+    positive
+}
