@@ -1,1 +1,188 @@
 //! The numbering of degrees of freedom.
+//!
+//! A [`DofMap`] numbers the *nodes* of one scalar family; these are not the nodes of the mesh. A
+//! [`Field`] puts one or more unknowns at each of them.
+
+mod numbering;
+mod points;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use crate::element::{Element, ElementError, Family};
+use crate::mesh::{Cells, MeshData, Side};
+
+/// Stands for every node of a cell that lies outside a [`DofMap`]'s support.
+pub const ABSENT: u32 = u32::MAX;
+
+/// The nodes of one family on a mesh, or on a region of its cells. Cloning is cheap.
+///
+/// Nodes are numbered as the mesh's [layout](MeshData::layout) first visits them, so that
+/// neighbours are close in memory. The numbering absorbs the relative orientation of cells:
+/// function `i` of a cell's element belongs to entry `i` of [`cell_nodes`](Self::cell_nodes),
+/// with no sign or transformation.
+#[derive(Clone)]
+pub struct DofMap(Arc<Inner>);
+
+struct Inner {
+    support: Cells,
+    /// Indexed by block.
+    elements: Vec<Arc<Element>>,
+    len: usize,
+    /// Indexed by block. `None` if the nodes are the layout's own points.
+    nodes: Option<Vec<Vec<u32>>>,
+    points: OnceLock<Vec<[f64; 3]>>,
+}
+
+impl DofMap {
+    /// Numbers the nodes of a family on the cells of `support`.
+    ///
+    /// # Errors
+    ///
+    /// If the family has no element for a shape in the mesh, or there are too many nodes.
+    pub fn new(support: &Cells, family: &dyn Family) -> Result<Self, ElementError> {
+        let mesh = support.mesh();
+        let layout = mesh.layout();
+        let mut elements = Vec::new();
+        let mut is_layout = support.is_all();
+        // Shared nodes count once for each cell: a bound that is known before any allocation.
+        let mut bound = 0;
+        for block in &layout.blocks {
+            let element = family.element(block.cell_type.shape())?;
+            bound += element.len() as u64 * block.positions.len() as u64;
+            is_layout &= element.len() == block.cell_type.node_count()
+                && (0..element.shape().vertices().len())
+                    .all(|v| element.entity_dofs(0, v) == (v..v + 1))
+                && block.cell_type == block.cell_type.linear();
+            elements.push(element);
+        }
+        if bound > u64::from(ABSENT) {
+            return Err(ElementError::TooManyDofs {
+                family: format!("{family:?}"),
+                cells: mesh.cell_count(),
+            });
+        }
+        let (len, nodes) = if is_layout {
+            (layout.points.len(), None)
+        } else {
+            let (len, nodes) = numbering::number(support, &elements);
+            (len, Some(nodes))
+        };
+        Ok(Self(Arc::new(Inner {
+            support: support.clone(),
+            elements,
+            len,
+            nodes,
+            points: OnceLock::new(),
+        })))
+    }
+
+    /// The mesh.
+    pub fn mesh(&self) -> &Arc<MeshData> {
+        self.0.support.mesh()
+    }
+
+    /// The cells that have nodes.
+    pub fn support(&self) -> &Cells {
+        &self.0.support
+    }
+
+    /// The number of nodes.
+    #[expect(clippy::len_without_is_empty, reason = "a support is never empty")]
+    pub fn len(&self) -> usize {
+        self.0.len
+    }
+
+    /// The element on the cells of a block of the layout.
+    pub fn element(&self, block: usize) -> &Arc<Element> {
+        &self.0.elements[block]
+    }
+
+    /// [`cell_nodes`](Self::cell_nodes) for each cell of a block, one after another.
+    pub fn block_nodes(&self, block: usize) -> &[u32] {
+        match &self.0.nodes {
+            Some(nodes) => &nodes[block],
+            None => &self.mesh().layout().blocks[block].nodes,
+        }
+    }
+
+    /// The node of each function of the cell at a position of the layout; all [`ABSENT`] outside
+    /// the support.
+    pub fn cell_nodes(&self, position: usize) -> &[u32] {
+        self.cell(position).1
+    }
+
+    /// The nodes on a facet, its edges and vertices included, in the order of
+    /// [`Element::facet_dofs`]; all [`ABSENT`] if the side's cell is outside the support.
+    pub fn facet_nodes(&self, side: Side) -> impl Iterator<Item = u32> + '_ {
+        let (element, nodes) = self.cell(side.position as usize);
+        element
+            .facet_dofs(side.facet.into())
+            .iter()
+            .map(|&dof| nodes[dof])
+    }
+
+    /// The physical position of each node, computed when first asked for.
+    pub fn points(&self) -> &[[f64; 3]] {
+        match self.0.nodes {
+            Some(_) => self.0.points.get_or_init(|| points::of(self)),
+            None => &self.mesh().layout().points,
+        }
+    }
+
+    /// Whether both number the same elements on the same cells of the same mesh, so that a vector
+    /// means the same function to both.
+    pub fn same_as(&self, other: &Self) -> bool {
+        let (a, b) = (&self.0, &other.0);
+        Arc::ptr_eq(a, b)
+            || Arc::ptr_eq(self.mesh(), other.mesh())
+                && a.elements
+                    .iter()
+                    .zip(&b.elements)
+                    .all(|(a, b)| Arc::ptr_eq(a, b))
+                && (a.support.is_all() && b.support.is_all()
+                    || a.support.positions() == b.support.positions())
+    }
+
+    fn cell(&self, position: usize) -> (&Element, &[u32]) {
+        let layout = self.mesh().layout();
+        let block = layout.block_of(position);
+        let element = self.element(block);
+        let start = (position - layout.blocks[block].positions.start) * element.len();
+        (element, &self.block_nodes(block)[start..][..element.len()])
+    }
+}
+
+impl fmt::Debug for DofMap {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let bases: Vec<_> = self.0.elements.iter().map(|e| e.basis()).collect();
+        f.debug_struct("DofMap")
+            .field("len", &self.len())
+            .field("cells", &self.support().len())
+            .field("bases", &bases)
+            .finish_non_exhaustive()
+    }
+}
+
+/// A scalar or vector field's share of a vector of unknowns.
+///
+/// The unknown of a component at a node is `offset + node * components + component`.
+#[derive(Clone, Debug)]
+pub struct Field {
+    /// The nodes.
+    pub dofs: DofMap,
+    /// The number of unknowns at each node.
+    pub components: usize,
+    /// The first unknown.
+    pub offset: usize,
+}
+
+impl Field {
+    /// The number of unknowns.
+    #[expect(clippy::len_without_is_empty, reason = "a support is never empty")]
+    pub fn len(&self) -> usize {
+        self.dofs.len() * self.components
+    }
+}

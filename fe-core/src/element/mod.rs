@@ -4,7 +4,6 @@
 //! or interior that each function belongs to. Cells that share an entity share its functions.
 
 mod lagrange;
-#[allow(dead_code)]
 mod orientation;
 #[cfg(test)]
 mod tests;
@@ -114,7 +113,6 @@ impl Element {
     }
 
     /// For each function of an edge or a face, its place in the order that all cells agree on.
-    #[allow(dead_code)]
     pub(crate) fn permutation(&self, orientation: Orientation) -> &[u32] {
         &self.permutations[orientation.index()]
     }

@@ -1,0 +1,66 @@
+//! The physical positions of nodes.
+
+use super::{ABSENT, DofMap};
+
+/// Maps each node from the first cell that has it.
+pub(super) fn of(dofs: &DofMap) -> Vec<[f64; 3]> {
+    let layout = dofs.mesh().layout();
+    let mut positions = vec![[0.0; 3]; dofs.len()];
+    // Nodes are numbered in order of first visit, so those below this have their position.
+    let mut done = 0;
+    for (index, block) in layout.blocks.iter().enumerate() {
+        let element = dofs.element(index);
+        let geometry = block.cell_type.basis().tabulate(element.points(), 0);
+        let stencils: Vec<_> = (0..element.len())
+            .map(|i| Stencil::new(geometry.row(i, 0)))
+            .collect();
+        let cells = block.nodes.chunks_exact(block.cell_type.node_count());
+        for (cell, nodes) in cells.zip(dofs.block_nodes(index).chunks_exact(element.len())) {
+            let new = done..ABSENT;
+            for (&node, stencil) in nodes.iter().zip(&stencils) {
+                if new.contains(&node) {
+                    positions[node as usize] = stencil.apply(|k| layout.points[cell[k] as usize]);
+                    done += 1;
+                }
+            }
+        }
+    }
+    positions
+}
+
+/// A position as an offset from one of the cell's points.
+///
+/// Unlike the plain weighted sum, this reproduces to the bit any coordinate that the points
+/// involved have in common, so that the nodes of a side at `x = 0.3` are all at 0.3.
+struct Stencil {
+    anchor: usize,
+    weights: Vec<(usize, f64)>,
+}
+
+impl Stencil {
+    fn new(weights: &[f64]) -> Self {
+        // The weights are at most about 1; those that should vanish may do so only to rounding.
+        const NOISE: f64 = 1e-14;
+        let heavier = |best: usize, k: usize| if weights[k] > weights[best] { k } else { best };
+        let anchor = (0..weights.len()).fold(0, heavier);
+        let others = weights.iter().copied().enumerate();
+        Self {
+            anchor,
+            weights: others
+                .filter(|&(k, w)| k != anchor && w.abs() > NOISE)
+                .collect(),
+        }
+    }
+
+    fn apply(&self, point: impl Fn(usize) -> [f64; 3]) -> [f64; 3] {
+        let anchor = point(self.anchor);
+        let mut offset = [0.0; 3];
+        for &(k, weight) in &self.weights {
+            let x = point(k);
+            for a in 0..3 {
+                offset[a] += weight * (x[a] - anchor[a]);
+            }
+        }
+        std::array::from_fn(|a| anchor[a] + offset[a])
+    }
+}
