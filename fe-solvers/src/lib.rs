@@ -1,1 +1,36 @@
-//! Linear and nonlinear solvers for weakform.
+//! Linear and nonlinear solvers for weakform. They know matrices and vectors, not meshes.
+//!
+//! A [`LinearSolver`] turns a matrix into a [`PreparedSolver`], which solves for any number of
+//! right-hand sides. [`Auto`] is the default; [`Cholesky`], [`Lu`] and [`ConjugateGradient`] fix
+//! the method. [`Newton`] solves a [`NonlinearProblem`].
+//!
+//! ```
+//! use fe_solvers::{Auto, CsrMatrix, LinearSolver};
+//!
+//! let matrix: CsrMatrix =
+//!     CsrMatrix::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], vec![2.0, -1.0, -1.0, 2.0]);
+//! let solution = Auto.solve(&matrix, &[0.0, 3.0])?;
+//! assert!((solution.x[1] - 2.0).abs() < 1e-14);
+//! assert_eq!(solution.report.method, "Cholesky");
+//! # Ok::<(), fe_solvers::SolveError>(())
+//! ```
+
+mod cg;
+mod direct;
+mod error;
+mod linear;
+mod matrix;
+mod newton;
+mod number;
+mod scaling;
+mod vector;
+
+pub use cg::ConjugateGradient;
+pub use direct::{Auto, Cholesky, Lu};
+pub use error::{SingularCause, SolveError};
+pub use linear::{LinearSolver, PreparedSolver, Solution, SolveReport};
+pub use newton::{Newton, NewtonError, NewtonReport, NonlinearProblem};
+pub use number::Number;
+
+/// A sparse matrix in compressed rows. Rows belong to test functions, columns to unknowns.
+pub type CsrMatrix<T = f64> = sprs::CsMatI<T, u32>;

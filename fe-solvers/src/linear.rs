@@ -1,0 +1,125 @@
+//! What every linear solver offers.
+
+use std::fmt;
+
+use crate::matrix::{self, row};
+use crate::{CsrMatrix, Number, SolveError, vector};
+
+/// A method for `A x = b`, with its options. Implement [`prepare`](Self::prepare) to plug in your own.
+pub trait LinearSolver<T: Number = f64>: Send + Sync {
+    /// Does the work that depends on the matrix alone: a factorisation, or a preconditioner.
+    ///
+    /// The result keeps what it needs, so the matrix may be refilled or dropped afterwards.
+    fn prepare(&self, matrix: &CsrMatrix<T>) -> Result<Box<dyn PreparedSolver<T>>, SolveError>;
+
+    /// Solves one system. Checks the input before and the residual after, whatever the method.
+    fn solve(&self, matrix: &CsrMatrix<T>, rhs: &[T]) -> Result<Solution<T>, SolveError> {
+        T::check_system(matrix, rhs)?;
+        let solution = self.prepare(matrix)?.solve(rhs)?;
+        T::check_solution(matrix, rhs, &solution)?;
+        Ok(solution)
+    }
+}
+
+/// A solver bound to one matrix, for any number of right-hand sides.
+pub trait PreparedSolver<T: Number = f64>: Send + Sync {
+    /// Solves into `x`, from which an iterative method starts. After an error `x` is no solution.
+    fn solve_into(&self, rhs: &[T], x: &mut [T]) -> Result<SolveReport, SolveError>;
+
+    /// Solves into a new vector. An iterative method starts from zero.
+    fn solve(&self, rhs: &[T]) -> Result<Solution<T>, SolveError> {
+        let mut x = vec![T::zero(); rhs.len()];
+        let report = self.solve_into(rhs, &mut x)?;
+        Ok(Solution { x, report })
+    }
+}
+
+impl<T: Number> fmt::Debug for dyn LinearSolver<T> + '_ {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("LinearSolver")
+    }
+}
+
+impl<T: Number> fmt::Debug for dyn PreparedSolver<T> + '_ {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("PreparedSolver")
+    }
+}
+
+/// The solution of a linear system, and how it was found.
+#[derive(Clone, Debug)]
+pub struct Solution<T = f64> {
+    /// The values of the unknowns.
+    pub x: Vec<T>,
+    /// How they were found.
+    pub report: SolveReport,
+}
+
+/// How a linear system was solved.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SolveReport {
+    /// The method that ran, such as `"Cholesky"`, `"LU"` or `"CG"`.
+    pub method: &'static str,
+    /// Iterations; for a direct method, steps of iterative refinement.
+    pub iterations: usize,
+    /// The final residual: relative to the right-hand side for an iterative method, and to
+    /// `|A| |x| + |b|` (the backward error) for a direct one.
+    pub residual: f64,
+    /// An estimate of the condition number after equilibration, if the method has one. The
+    /// rounding of the entries can change the solution by about `1e-16` times this.
+    pub condition: Option<f64>,
+}
+
+impl SolveReport {
+    /// A report without a condition number.
+    pub fn new(method: &'static str, iterations: usize, residual: f64) -> Self {
+        Self {
+            method,
+            iterations,
+            residual,
+            condition: None,
+        }
+    }
+}
+
+pub(crate) fn check_system<T: Number>(matrix: &CsrMatrix<T>, rhs: &[T]) -> Result<(), SolveError> {
+    matrix::check(matrix)?;
+    vector::check("right-hand side", rhs, matrix.rows())
+}
+
+/// A net under solvers written elsewhere, whose norms we do not know: the residual must be near
+/// what the solver reports, either as it stands or with each row divided by its largest entry.
+pub(crate) fn check_solution<T: Number>(
+    matrix: &CsrMatrix<T>,
+    rhs: &[T],
+    Solution { x, report }: &Solution<T>,
+) -> Result<(), SolveError> {
+    vector::check("solution", x, rhs.len())?;
+    let matrix = matrix::by_rows(matrix);
+    let (mut residuals, mut terms) = ([0.0_f64; 2], [f64::MIN_POSITIVE; 2]);
+    for (i, &b) in rhs.iter().enumerate() {
+        let (residual, term) = matrix::row_residual(&matrix, i, x, b);
+        let largest = row(&matrix, i).fold(0.0, |m, (_, a)| a.l1_norm().max(m));
+        for (k, divisor) in [1.0, if largest > 0.0 { largest } else { 1.0 }]
+            .into_iter()
+            .enumerate()
+        {
+            residuals[k] = residuals[k].max(residual.l1_norm() / divisor);
+            terms[k] = terms[k].max(term / divisor);
+        }
+    }
+    let residual = (residuals[0] / terms[0]).min(residuals[1] / terms[1]);
+    if residual
+        <= (100.0 * report.residual)
+            .max(1e-6)
+            .min(report.residual.max(0.5))
+    {
+        Ok(())
+    } else {
+        Err(SolveError::Inaccurate {
+            method: report.method,
+            residual,
+        })
+    }
+}
