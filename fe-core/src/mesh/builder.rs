@@ -179,6 +179,7 @@ impl MeshBuilder {
             node_labels: self.node_labels,
             cells,
             tagged,
+            seen_from: BTreeMap::new(),
             groups,
         })
     }

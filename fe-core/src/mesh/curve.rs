@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::{data::Source, geometry::Bounds};
+use super::{data::Source, entities::counts_to_starts, geometry::Bounds};
 
 /// The bits of an integer coordinate, and of a key.
 const BITS: usize = 30;
@@ -125,7 +125,7 @@ fn radix_sort(entries: &mut Vec<u64>) {
     }
     let mut sorted = vec![0; entries.len()];
     for (pass, next) in counts.iter_mut().enumerate() {
-        super::entities::counts_to_starts(next);
+        counts_to_starts(next);
         for &entry in entries.iter() {
             let next = &mut next[digit(entry, pass)];
             sorted[*next as usize] = entry;

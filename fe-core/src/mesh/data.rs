@@ -1,6 +1,6 @@
 //! A mesh without its dimension in the type, and the steps that make one.
 
-use std::{fmt, sync::OnceLock};
+use std::{collections::BTreeMap, fmt, sync::OnceLock};
 
 use super::{
     CellList, Entities, FacetSides, Group, Layout, MeshError, curve, geometry::Bounds,
@@ -22,6 +22,8 @@ pub(super) struct Source {
     pub cells: CellList,
     /// By dimension, the elements below the cells' dimension that groups refer to.
     pub tagged: [CellList; 3],
+    /// The cell from which a tagged facet is seen, where that was chosen.
+    pub seen_from: BTreeMap<u32, u32>,
     pub groups: Vec<Group>,
 }
 

@@ -189,7 +189,7 @@ fn tag_sides(source: &mut Source, boxes: [usize; 3], cell_type: CellType) {
             let Some(facet) = shape.facets().iter().position(|f| f.iter().all(on_side)) else {
                 continue;
             };
-            let element = facet_element(cell_type, facet, true);
+            let element = facet_element(cell_type, facet);
             for mut index in multi_indices(from_fn(|i| if i == axis { 1 } else { boxes[i] })) {
                 index[axis] = end * (boxes[axis] - 1);
                 let first =

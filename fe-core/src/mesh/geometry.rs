@@ -93,6 +93,11 @@ impl Bounds {
         Self { lower, upper }
     }
 
+    /// The box round other boxes.
+    pub fn round(boxes: impl Iterator<Item = Self>) -> Self {
+        Self::of(boxes.flat_map(|b| [b.lower, b.upper]))
+    }
+
     /// The longest side.
     pub fn size(&self) -> f64 {
         max_norm(sub(self.upper, self.lower))
@@ -153,7 +158,12 @@ impl Jacobian {
             _ => {
                 let faces = [cross(b, c), cross(c, a), cross(a, b)];
                 let base = larger(max_norm(faces[0]), max_norm(faces[1]));
-                (dot(a, faces[0]).abs(), larger(base, max_norm(faces[2])))
+                // Parallel columns leave only noise in `faces`, and the ratio would be arbitrary.
+                let noise = rounding(max_norm(a) * max_norm(b) * max_norm(c));
+                (
+                    dot(a, faces[0]).abs() - noise,
+                    larger(base, max_norm(faces[2])),
+                )
             }
         };
         // Columns that are all zero give NaN, which becomes 0.

@@ -302,20 +302,11 @@ fn is_outward(shape: CellShape, facet: usize, local: &[u8]) -> bool {
     dot(normal, shape.facet_normal(facet)) > 0.0
 }
 
-/// A facet of a reference cell as an element: its type and its local nodes, in an order that
-/// makes its normal point outward or inward.
-pub(super) fn facet_element(
-    cell_type: CellType,
-    facet: usize,
-    outward: bool,
-) -> (CellType, Vec<usize>) {
+/// A facet of a reference cell as an element: its type and its local nodes.
+pub(super) fn facet_element(cell_type: CellType, facet: usize) -> (CellType, Vec<usize>) {
     let shape = cell_type.shape();
-    let mut local = shape.facets()[facet].to_vec();
-    if is_outward(shape, facet, &local) != outward {
-        local.reverse();
-    }
     let local_node = |&xi: &[f64; 3]| {
-        let xi = shape.embed(&local, xi);
+        let xi = shape.embed(shape.facets()[facet], xi);
         cell_type
             .nodes()
             .iter()
@@ -378,7 +369,7 @@ impl<const D: usize> Mesh<D> {
         Self::from_source(source)
     }
 
-    /// A copy of the mesh in which these facets form a new group.
+    /// A copy of the mesh in which these facets, seen from the same sides, form a new group.
     pub fn with_facet_group(&self, name: &str, facets: &Facets) -> Result<Self, MeshError> {
         same_mesh(self.data(), facets.mesh())?;
         Self::from_source(self.source_with_facets(name, facets.sides())?)
@@ -405,11 +396,10 @@ impl MeshData {
         let mut source = self.source_for_group(dim, name)?;
         let tag = |&side: &Side| {
             let cell = self.layout().cell_at[side.position as usize] as usize;
-            let element = |outward| facet_element(self.cell_type(cell), side.facet.into(), outward);
-            let (facet_type, local) = element(true);
-            let local = &local[..facet_type.shape().vertices().len()];
-            let vertices: Vec<_> = local.iter().map(|&n| self.cell_nodes(cell)[n]).collect();
-            source.tag_facet(cell, &element(self.points_outward(side, &vertices)))
+            let facet = facet_element(self.cell_type(cell), side.facet.into());
+            let element = source.tag_facet(cell, &facet);
+            source.seen_from.insert(element, cell as u32);
+            element
         };
         let members = sides.iter().map(tag).collect();
         source.add_group(dim, name, members);

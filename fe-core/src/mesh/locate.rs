@@ -24,34 +24,51 @@ const FAN: usize = 4;
 pub(super) struct BoxTree {
     /// From the leaves to the root.
     levels: Vec<Vec<Bounds>>,
+    /// For each block, the basis of the vertices at each node.
+    straight: Vec<Table>,
 }
 
 impl BoxTree {
     fn new(layout: &Layout) -> Self {
-        let union = |boxes: &[Bounds]| Bounds::of(boxes.iter().flat_map(|b| [b.lower, b.upper]));
-        let mut leaves: Vec<Bounds> = Vec::with_capacity(layout.cell_at.len().div_ceil(FAN));
-        let mut x = Vec::new();
-        for block in &layout.blocks {
-            let straight = block
-                .cell_type
-                .linear()
-                .basis()
-                .tabulate(block.cell_type.nodes(), 0);
-            for position in block.positions.clone() {
-                x.clear();
-                x.extend(layout.coordinates(position));
-                let bounds = cell_bounds(block.cell_type.shape(), &straight, &x);
-                match leaves.get_mut(position / FAN) {
-                    Some(leaf) => *leaf = union(&[*leaf, bounds]),
-                    None => leaves.push(bounds),
-                }
-            }
+        let types = layout.blocks.iter().map(|block| block.cell_type);
+        let straight = types.map(|t| t.linear().basis().tabulate(t.nodes(), 0));
+        let mut tree = Self {
+            levels: Vec::new(),
+            straight: straight.collect(),
+        };
+        let (count, mut x) = (layout.cell_at.len(), Vec::new());
+        let leaves = (0..count).step_by(FAN).map(|first| {
+            let positions = first..count.min(first + FAN);
+            Bounds::round(positions.map(|position| tree.cell_bounds(layout, position, &mut x)))
+        });
+        tree.levels = vec![leaves.collect()];
+        while let Some(top) = tree.levels.last().filter(|top| top.len() > 1) {
+            let parents = top
+                .chunks(FAN)
+                .map(|boxes| Bounds::round(boxes.iter().copied()));
+            tree.levels.push(parents.collect());
         }
-        let mut levels = vec![leaves];
-        while let Some(top) = levels.last().filter(|top| top.len() > 1) {
-            levels.push(top.chunks(FAN).map(union).collect());
+        tree
+    }
+
+    /// A box that holds the whole of a cell. Leaves the coordinates of its nodes in `x`.
+    fn cell_bounds(&self, layout: &Layout, position: usize, x: &mut Vec<Vec3>) -> Bounds {
+        x.clear();
+        x.extend(layout.coordinates(position));
+        let straight = &self.straight[layout.block_of(position)];
+        let vertices = &x[..straight.function_count()];
+        let bounds = Bounds::of(vertices.iter().copied());
+        let mut bulge = [0.0f64; 3];
+        for node in vertices.len()..x.len() {
+            let offset = sub(x[node], combine(straight.row(node, 0), vertices));
+            bulge = from_fn(|i| bulge[i].max(offset[i].abs()));
         }
-        Self { levels }
+        let slack = OUTSIDE * bounds.size() + rounding(bounds.magnitude());
+        let margin = bulge.map(|bulge| LEBESGUE * bulge + slack);
+        Bounds {
+            lower: sub(bounds.lower, margin),
+            upper: add_scaled(bounds.upper, 1.0, margin),
+        }
     }
 
     /// Appends the leaves below one box that hold `x`, in increasing order.
@@ -66,23 +83,6 @@ impl BoxTree {
         for child in FAN * index..FAN * (index + 1) {
             self.search(level - 1, child, x, leaves);
         }
-    }
-}
-
-/// A box that holds the whole cell. `straight` has the vertices' basis at each node.
-fn cell_bounds(shape: CellShape, straight: &Table, x: &[Vec3]) -> Bounds {
-    let vertices = &x[..shape.vertices().len()];
-    let bounds = Bounds::of(vertices.iter().copied());
-    let mut bulge = [0.0f64; 3];
-    for node in vertices.len()..x.len() {
-        let offset = sub(x[node], combine(straight.row(node, 0), vertices));
-        bulge = from_fn(|i| bulge[i].max(offset[i].abs()));
-    }
-    let slack = OUTSIDE * bounds.size() + rounding(bounds.magnitude());
-    let margin = bulge.map(|bulge| LEBESGUE * bulge + slack);
-    Bounds {
-        lower: sub(bounds.lower, margin),
-        upper: add_scaled(bounds.upper, 1.0, margin),
     }
 }
 
@@ -101,19 +101,13 @@ impl MeshData {
         let mut leaves = Vec::new();
         tree.search(tree.levels.len() - 1, 0, x, &mut leaves);
         let positions = leaves.iter().flat_map(|leaf| FAN * leaf..FAN * (leaf + 1));
-        let mut curved = Vec::new();
+        let (mut nodes, mut curved) = (Vec::new(), Vec::new());
         for position in positions.filter(|&p| p < self.cell_count() && allowed(p)) {
-            let block = &layout.blocks[layout.block_of(position)];
-            let straight = block.affine || block.cell_type == block.cell_type.linear();
-            if straight {
-                let bounds = Bounds::of(layout.coordinates(position));
-                let slack = OUTSIDE * bounds.size() + rounding(bounds.magnitude());
-                if (0..3).any(|i| x[i] < bounds.lower[i] - slack || x[i] > bounds.upper[i] + slack)
-                {
-                    continue;
-                }
+            if !tree.cell_bounds(layout, position, &mut nodes).contains(x) {
+                continue;
             }
-            let map = InverseMap::new(layout, position, x);
+            let block = &layout.blocks[layout.block_of(position)];
+            let map = InverseMap::new(block.cell_type, nodes.clone(), x);
             if let Some(xi) = map.solve(block.cell_type.shape().centroid()) {
                 return Some((position, xi));
             }
@@ -121,11 +115,12 @@ impl MeshData {
                 curved.push((position, map));
             }
         }
-        // In a strongly bent cell, the way from the centroid may lead out through a facet.
+        // From the centroid of a strongly bent cell, Newton's method may diverge or find a second
+        // solution outside the cell.
         curved.iter().find_map(|(position, map)| {
             let centroid = map.cell_type.shape().centroid();
             let starts = map.cell_type.nodes().iter();
-            let mut starts = starts.map(|&node| add_scaled(node, 0.1, sub(centroid, node)));
+            let mut starts = starts.map(|&node| add_scaled(node, 0.01, sub(centroid, node)));
             Some((*position, starts.find_map(|start| map.solve(start))?))
         })
     }
@@ -151,47 +146,54 @@ impl InverseMap {
     /// Where det J is zero at the solution, Newton's method only halves the error at each step.
     const ITERATIONS: usize = 60;
 
-    fn new(layout: &Layout, position: usize, target: Vec3) -> Self {
-        let mut x: Vec<Vec3> = layout.coordinates(position).collect();
+    fn new(cell_type: CellType, mut x: Vec<Vec3>, target: Vec3) -> Self {
         let target = sub(target, x[0]);
         let rounding = recentre(&mut x);
         Self {
-            cell_type: layout.cell_type(position),
+            cell_type,
             x,
             target,
             rounding,
         }
     }
 
-    /// Newton's method, kept inside the reference cell: outside, the map may be singular or reach
-    /// the target a second time.
+    fn linearize(&self, xi: Vec3) -> (Vec3, Jacobian) {
+        let table = self.cell_type.basis().tabulate(&[xi], 1);
+        let residual = sub(self.target, combine(table.row(0, 0), &self.x));
+        (
+            residual,
+            Jacobian::at(self.cell_type.shape().dim(), &table, 0, &self.x),
+        )
+    }
+
+    /// Newton's method. Its iterates are free to leave the cell: in a thin curved cell they do so
+    /// by many times its thickness, and holding them back would stall them.
     fn solve(&self, mut xi: Vec3) -> Option<Vec3> {
         let shape = self.cell_type.shape();
         let size = Bounds::of(self.x.iter().copied()).size();
-        let mut tolerance = None;
+        let (mut residual, mut jacobian) = self.linearize(xi);
+        let (height, noise) = (jacobian.height(), rounding(size));
         for _ in 0..Self::ITERATIONS {
-            let table = self.cell_type.basis().tabulate(&[xi], 1);
-            let residual = sub(self.target, combine(table.row(0, 0), &self.x));
-            if max_norm(residual) <= rounding(size) {
-                return Some(xi);
-            }
-            let jacobian = Jacobian::at(shape.dim(), &table, 0, &self.x);
-            let tolerance = *tolerance.get_or_insert(OUTSIDE + self.rounding / jacobian.height());
             let step = jacobian.inverse().map(|row| dot(row, residual));
-            if !(step.iter().all(|s| s.is_finite()) && tolerance.is_finite()) {
+            if max_norm(residual) <= noise || !step.iter().all(|s| s.is_finite()) {
                 break;
             }
-            let next = pull_inside(shape, add_scaled(xi, 1.0, step));
-            if max_norm(step) <= tolerance {
-                let off_cell = max_norm(sub(residual, jacobian.apply(step)));
-                return (off_cell <= OUTSIDE * size + self.rounding).then_some(next);
-            }
-            if max_norm(sub(next, xi)) <= 1e-3 * max_norm(step) {
+            xi = add_scaled(xi, 1.0, step);
+            (residual, jacobian) = self.linearize(xi);
+            if max_norm(step) <= OUTSIDE + noise / height {
                 break;
             }
-            xi = next;
         }
-        None
+        let inside = pull_inside(shape, xi);
+        let is_within = |residual: Vec3, limit: f64| residual.iter().all(|r| r.abs() <= limit);
+        if !is_within(residual, OUTSIDE * size + self.rounding) {
+            return None;
+        }
+        // Where det J is zero, xi is known less well than x, so the distance is measured in both.
+        let slack = OUTSIDE + self.rounding / height;
+        let found = (height > 0.0 && shape.distance_outside(xi) <= slack)
+            || is_within(self.linearize(inside).0, self.rounding + noise);
+        found.then_some(inside)
     }
 }
 

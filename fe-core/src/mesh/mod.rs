@@ -27,6 +27,8 @@ mod layout;
 mod locate;
 mod regions;
 mod select;
+#[cfg(test)]
+mod tests;
 mod validate;
 
 use std::{ops::Deref, sync::Arc};

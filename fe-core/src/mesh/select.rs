@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::{
-    Cells, EntitySet, Facets, GroupId, InteriorFacets, Mesh, MeshData, MeshError, Side,
-    geometry::{Vec3, add_scaled, truncate},
+    Cells, EntitySet, Facets, GroupId, InteriorFacets, LocalEntity, Mesh, MeshData, MeshError,
+    Side,
+    geometry::{Vec3, add_scaled, dot, max_norm, sub, truncate},
     groups::Occurrence,
 };
 
@@ -112,7 +113,10 @@ impl Facets {
         };
         let choose = |same: &[Occurrence]| {
             let vertices = mesh.source.tagged[dim].vertices(same[0].element as usize);
-            let suits = |&side: &Side| same.len() == 1 || mesh.points_outward(side, vertices);
+            let suits = |&side: &Side| match mesh.source.seen_from.get(&same[0].element) {
+                Some(&cell) => mesh.layout().cell_at[side.position as usize] == cell,
+                None => same.len() == 1 || mesh.points_outward(side, vertices),
+            };
             same.iter().map(side).find(suits).unwrap_or(side(&same[0]))
         };
         let facets = occurrences.chunk_by(|a, b| a.element == b.element);
@@ -127,7 +131,7 @@ fn entities_of_group(
 ) -> Result<EntitySet, MeshError> {
     let occurrences = if dim == mesh.cell_dim() {
         let cells = Cells::of_group(mesh, group)?;
-        let whole = |&position| super::LocalEntity { position, index: 0 };
+        let whole = |&position| LocalEntity { position, index: 0 };
         cells.positions().iter().map(whole).collect()
     } else {
         mesh.occurrences(dim, group)?
@@ -203,8 +207,6 @@ fn interior_facets_where(
 /// Whether the largest component of a side's outward normal is positive. Of components that are
 /// equal but for rounding, as on a diagonal, the first counts.
 fn faces_forward(mesh: &MeshData, side: Side) -> bool {
-    use super::geometry::{dot, max_norm, sub};
-
     let x: Vec<Vec3> = mesh
         .side_vertices(side)
         .map(|n| mesh.points()[n as usize])
