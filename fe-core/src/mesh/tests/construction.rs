@@ -67,7 +67,8 @@ fn tiny_distant_and_thin_meshes() {
             0.64 * x + 0.48 * y + 0.6 * z,
         ]
     }
-    let maps: [(fn(Vec3) -> Vec3, f64); 5] = [
+    type Map = fn(Vec3) -> Vec3;
+    let maps: [(Map, f64); 5] = [
         (|x| turned(x).map(|x| 1e-9 * x), 1e-27),
         (|x| turned(x).map(|x| 1e6 + x), 1.0),
         (|[x, y, z]| turned([x, y, 1e-6 * z]), 1e-6),
