@@ -160,7 +160,10 @@ impl MeshData {
         members.sort_unstable();
         members.dedup();
         if members.is_empty() {
-            let reason = format!("group {id} has no elements; check it in the mesh generator");
+            let reason = format!(
+                "group {id} has no elements; check it in the mesh generator (Gmsh empties every \
+                 group when it saves MSH 2 with Mesh.SaveAll: save MSH 4.1 instead)"
+            );
             return Err(MeshError::EmptySelection { reason });
         }
         Ok(members)
