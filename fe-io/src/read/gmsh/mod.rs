@@ -4,6 +4,8 @@
 //! allocation, and every loop over a count consumes input, so a wrong count ends in an error.
 
 mod entities;
+#[cfg(test)]
+mod fixtures;
 mod input;
 #[cfg(test)]
 mod tests;
