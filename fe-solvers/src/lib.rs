@@ -23,6 +23,8 @@ mod matrix;
 mod newton;
 mod number;
 mod scaling;
+#[cfg(test)]
+mod testing;
 mod vector;
 
 pub use cg::ConjugateGradient;

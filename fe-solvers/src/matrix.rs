@@ -40,6 +40,13 @@ pub fn multiply<T: Number>(matrix: &CsrMatrix<T>, x: &[T], y: &mut [T]) {
     }
 }
 
+/// `A x`
+pub fn product<T: Number>(matrix: &CsrMatrix<T>, x: &[T]) -> Vec<T> {
+    let mut y = vec![T::zero(); matrix.rows()];
+    multiply(matrix, x, &mut y);
+    y
+}
+
 /// Row `i` of `b - A x`, and of `|b| + |A| |x|`, which sets the size of its rounding error.
 #[inline]
 pub fn row_residual<T: Number>(matrix: &CsrMatrix<T>, i: usize, x: &[T], b: T) -> (T, f64) {

@@ -1,5 +1,8 @@
 //! The conjugate gradient method.
 
+#[cfg(test)]
+mod tests;
+
 use crate::matrix::{self, row_residual};
 use crate::vector::{self, dot, squared, subtract_multiple};
 use crate::{

@@ -6,6 +6,8 @@ mod lu;
 mod ordering;
 mod refine;
 mod singular;
+#[cfg(test)]
+mod tests;
 
 use faer::traits::ComplexField;
 

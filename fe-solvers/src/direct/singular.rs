@@ -59,6 +59,7 @@ pub fn condition<T: Number>(
             stiffness = stiffness.min(vector::dot(&left, &image).abs() / terms);
         }
     }
+    log::debug!("the softest mode has the relative stiffness {stiffness:.2e}");
     if stiffness > FREE && factors.zero_pivot().is_none() {
         return Ok(stiffness.recip().max(1.0));
     }

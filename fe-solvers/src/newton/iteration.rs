@@ -5,9 +5,9 @@
 //! watchdog method. Full steps go on from the best point so far until they find a better one or
 //! use up their credit; only then does the iteration return there and backtrack.
 
-use super::convergence::{self, Norms};
+use super::convergence::{Correction, Norms, State};
 use super::{Newton, NewtonError, NewtonReport};
-use crate::{CsrMatrix, PreparedSolver, SolveError, linear, matrix, vector};
+use crate::{CsrMatrix, PreparedSolver, Solution, SolveError, linear, matrix, vector};
 
 /// Full steps without a new best residual: in all, and those among them that were not shorter
 /// than the step before.
@@ -25,7 +25,7 @@ const SHORTEST_STEP: f64 = 1e-14;
 const MAX_POSTPONEMENTS: usize = 12;
 
 /// A residual this small, relative to the terms that cancel in it, is rounding error.
-const ROUNDING: f64 = 16.0 * f64::EPSILON;
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 /// A problem without its error type. `None` means that it has returned an error.
 pub trait Equations {
@@ -51,22 +51,6 @@ impl From<NewtonError> for Stop {
 struct Point {
     x: Vec<f64>,
     residual: Vec<f64>,
-}
-
-/// The Newton correction at a point, and what the tangent says about it.
-struct Correction {
-    /// `J⁻¹ F`, to be subtracted.
-    step: Vec<f64>,
-    /// `J step`
-    image: Vec<f64>,
-    /// See [`convergence::terms`].
-    terms: Vec<f64>,
-    negligible: bool,
-    unsettled: bool,
-    /// The step is not clearly shorter than the last.
-    no_shorter: bool,
-    /// The tangent has not changed over the last step, and yet the step has not even halved.
-    stagnant: bool,
 }
 
 struct Iteration<'a> {
@@ -308,73 +292,39 @@ impl Iteration<'_> {
         vector::check_length("starting point", x, tangent.rows()).map_err(failed)?;
         let tangent = &*matrix::by_rows(tangent);
         let norms = &*self.norms.get_or_insert_with(|| Norms::new(tangent));
-        let times = |step: &[f64]| {
-            let mut image = vec![0.0; step.len()];
-            matrix::multiply(tangent, step, &mut image);
-            image
+        let judge = |step| {
+            let state = State {
+                x,
+                residual,
+                tangent,
+                start: self.start,
+            };
+            Correction::new(step, &state, last.as_ref(), norms, tolerance)
         };
-        let is_negligible = |step: &[f64]| norms.is_negligible(step, x, self.start, tolerance);
 
         // The last correction only confirms convergence, and the old factors usually do for that.
-        let reused = self
-            .solver
-            .take()
-            .filter(|_| fell_sharply)
-            .and_then(|solver| {
-                let step = solver.solve(residual).ok()?.x;
-                let fits = || {
-                    norms.misfit(&times(&step), 1.0, residual) <= 1e-3 * norms.residual(residual)
-                };
-                (step.len() == x.len() && is_negligible(&step) && fits()).then_some(step)
-            });
-        let step = match reused {
-            Some(step)
-                if !convergence::has_unsettled_equation(
-                    residual,
-                    None,
-                    &convergence::terms(tangent, x, &step),
-                    tolerance,
-                ) =>
+        if let Some(solver) = self.solver.take().filter(|_| fell_sharply)
+            && let Ok(Solution { x: step, .. }) = solver.solve(residual)
+            && step.len() == x.len()
+        {
+            let correction = judge(step);
+            let misfit = norms.misfit(&correction.image, 1.0, residual);
+            if correction.negligible
+                && !correction.unsettled
+                && misfit <= 1e-3 * norms.residual(residual)
             {
-                step
+                return Ok(correction);
             }
-            _ => {
-                let solver = self
-                    .options
-                    .linear_solver
-                    .prepare(tangent)
-                    .map_err(failed)?;
-                let solution = solver.solve(residual).map_err(failed)?;
-                linear::check_solution(tangent, residual, &solution).map_err(failed)?;
-                self.solver = Some(solver);
-                solution.x
-            }
-        };
-
-        let terms = convergence::terms(tangent, x, &step);
-        let (mut bend, mut no_shorter, mut stagnant) = (None, false, false);
-        if let Some(last) = last {
-            let mut change = times(&last.step);
-            vector::subtract_multiple(&mut change, 1.0, &last.image);
-            let ratio = norms.step(&step) / norms.step(&last.step);
-            no_shorter = ratio > 0.9;
-            stagnant = ratio > 0.5 && norms.residual(&change) <= 1e-3 * norms.residual(&last.image);
-            bend = Some(change);
         }
-        Ok(Correction {
-            negligible: is_negligible(&step),
-            unsettled: convergence::has_unsettled_equation(
-                residual,
-                bend.as_deref(),
-                &terms,
-                tolerance,
-            ),
-            image: times(&step),
-            step,
-            terms,
-            no_shorter,
-            stagnant,
-        })
+        let solver = self
+            .options
+            .linear_solver
+            .prepare(tangent)
+            .map_err(failed)?;
+        let solution = solver.solve(residual).map_err(failed)?;
+        linear::check_solution(tangent, residual, &solution).map_err(failed)?;
+        self.solver = Some(solver);
+        Ok(judge(solution.x))
     }
 
     /// The solution, if `point` is within the tolerance of it or as near as rounding allows.
@@ -383,14 +333,19 @@ impl Iteration<'_> {
         point: &Point,
         correction: &Correction,
     ) -> Result<Option<Point>, Stop> {
-        // A steep tangent makes short steps far from the solution too, so the residual must agree.
         if correction.negligible
             && let Some(corrected) = self.trial(point, &correction.step, 1.0)?
         {
+            // A steep tangent makes short steps far from the solution too, as when a penalty
+            // contact is about to open. So the residual and the next tangent must agree.
             let norms = self.norms();
-            let halved = 0.5 * norms.residual(&point.residual);
-            let rounding = ROUNDING * norms.residual(&correction.terms);
-            if norms.residual(&corrected.residual) <= halved.max(rounding) {
+            let (before, after) = (
+                norms.residual(&point.residual),
+                norms.residual(&corrected.residual),
+            );
+            if after <= ROUNDING * norms.residual(&correction.terms)
+                || after <= 0.5 * before && self.tangent_holds(&corrected, correction)?
+            {
                 return Ok(Some(corrected));
             }
         }
@@ -398,6 +353,26 @@ impl Iteration<'_> {
             return self.revisit(point).map(Some);
         }
         Ok(None)
+    }
+
+    /// Whether the tangent at `point` acts on the step much as the one that gave it.
+    fn tangent_holds(&mut self, point: &Point, correction: &Correction) -> Result<bool, Stop> {
+        let Some(tangent) = self.problem.tangent(&point.x) else {
+            return if self.problem.was_inadmissible() {
+                Ok(false)
+            } else {
+                Err(Stop::Problem)
+            };
+        };
+        if tangent.shape() != (point.x.len(), point.x.len()) {
+            return Ok(false);
+        }
+        let image = matrix::product(&matrix::by_rows(tangent), &correction.step);
+        let norms = self.norms();
+        Ok(
+            norms.misfit(&image, 1.0, &correction.image)
+                <= 0.25 * norms.residual(&correction.image),
+        )
     }
 
     /// Whether the residual is rounding error that the size of `x` does not explain, such as that

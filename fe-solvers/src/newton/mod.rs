@@ -3,6 +3,8 @@
 mod convergence;
 mod error;
 mod iteration;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
