@@ -34,6 +34,13 @@ pub trait PreparedSolver<T: Number = f64>: Send + Sync {
     }
 }
 
+/// Lets a solver that is chosen at run time stand wherever one is taken by value.
+impl<T: Number, S: LinearSolver<T> + ?Sized> LinearSolver<T> for Box<S> {
+    fn prepare(&self, matrix: &CsrMatrix<T>) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
+        S::prepare(self, matrix)
+    }
+}
+
 impl<T: Number> fmt::Debug for dyn LinearSolver<T> + '_ {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("LinearSolver")

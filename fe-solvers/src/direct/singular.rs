@@ -11,7 +11,7 @@ use crate::scaling::Scaling;
 use crate::{CsrMatrix, Number, SingularCause, SolveError, vector};
 
 /// A mode is free if its stiffness, relative to the terms that cancel in it, is below this.
-/// Rounding in assembly leaves a free mode with up to about one `EPSILON`, whatever the size.
+/// Rounding in assembly leaves a free mode with up to about half an `EPSILON`, whatever the size.
 const FREE: f64 = 2.0 * f64::EPSILON;
 
 /// One round of inverse iteration overestimates the stiffness by about the fourth root of the

@@ -376,7 +376,8 @@ fn options_take_effect() {
         &stretched(20, 0.8),
         1e-10,
     );
-    let result = solve(Newton::new().linear_solver(cg.max_iterations(1)));
+    let chosen: Box<dyn LinearSolver> = Box::new(cg.max_iterations(1));
+    let result = solve(Newton::new().linear_solver(chosen));
     assert!(matches!(
         result,
         Err(Failure::Newton(NewtonError::Linear { .. }))
