@@ -10,6 +10,9 @@ use super::{data::Source, entities::counts_to_starts, geometry::Bounds};
 /// The bits of an integer coordinate, and of a key.
 const BITS: usize = 30;
 
+/// Cells are keyed in batches, so that their scattered reads and their chains of look-ups overlap.
+const BATCH: usize = 64;
+
 /// The Hilbert curve as an automaton that reads one bit of each coordinate at a time.
 struct Hilbert {
     dim: usize,
@@ -43,16 +46,18 @@ impl Hilbert {
         Self { dim, steps }
     }
 
-    /// The distance along the curve, in `levels * dim` bits.
+    /// The distance of each point along the curve, in `levels * dim` bits.
     #[inline]
-    fn key(&self, [x, y, z]: [u32; 3], levels: usize) -> u64 {
-        let (mut key, mut step) = (0, 0u8);
+    fn keys<const N: usize>(&self, points: [[u32; 3]; N], levels: usize) -> [u64; N] {
+        let (mut keys, mut steps) = ([0; N], [0u8; N]);
         for bit in (BITS - levels..BITS).rev() {
-            let octant = (x >> bit & 1) | (y >> bit & 1) << 1 | (z >> bit & 1) << 2;
-            step = self.steps[usize::from(step & !7 | octant as u8)];
-            key = key << self.dim | u64::from(step & 7);
+            for (i, [x, y, z]) in points.iter().enumerate() {
+                let octant = (x >> bit & 1) | (y >> bit & 1) << 1 | (z >> bit & 1) << 2;
+                steps[i] = self.steps[usize::from(steps[i] & !7 | octant as u8)];
+                keys[i] = keys[i] << self.dim | u64::from(steps[i] & 7);
+            }
         }
-        key
+        keys
     }
 }
 
@@ -78,15 +83,23 @@ pub(super) fn sort_cells(
             }
         }
         let weight = 1.0 / vertices.len() as f64;
-        sum.map(|sum| (sum as f64 * weight) as u32)
+        let mean = |i: usize| (sum[i] as f64 * weight) as u32;
+        [mean(0), mean(1), mean(2)]
     };
 
     let curve = Hilbert::new(dim);
-    let mut keyed: Vec<u64> = (0..cells.len())
-        .into_par_iter()
-        .with_min_len(1 << 13)
-        .map(|cell| curve.key(centre(cell), BITS / dim) << 32 | cell as u64)
-        .collect();
+    let mut keyed = vec![0; cells.len()];
+    let batches = keyed.par_chunks_mut(BATCH).enumerate().with_min_len(128);
+    batches.for_each(|(batch, keyed)| {
+        let mut centres = [[0; 3]; BATCH];
+        for (entry, cell) in centres[..keyed.len()].iter_mut().zip(batch * BATCH..) {
+            *entry = centre(cell);
+        }
+        let keys = curve.keys(centres, BITS / dim);
+        for ((entry, key), cell) in keyed.iter_mut().zip(keys).zip(batch * BATCH..) {
+            *entry = key << 32 | cell as u64;
+        }
+    });
     radix_sort(&mut keyed);
 
     // Cells share a key where the mesh is strongly graded, and where one is given twice.
@@ -101,7 +114,7 @@ pub(super) fn sort_cells(
         finer.clear();
         finer.extend(run.iter().map(|&entry| {
             let cell = entry as u32 as usize;
-            let key = curve.key(centre(cell), BITS.min(64 / dim));
+            let [key] = curve.keys([centre(cell)], BITS.min(64 / dim));
             (key, cells.vertex_set(cell), cell as u32)
         }));
         finer.sort_unstable();

@@ -122,7 +122,7 @@ pub(super) struct Jacobian {
 }
 
 impl Jacobian {
-    #[inline]
+    #[inline(always)]
     pub fn at(dim: usize, table: &Table, point: usize, x: &[Vec3]) -> Self {
         let mut columns = [[0.0; 3]; 3];
         for axis in 0..dim {
@@ -149,7 +149,7 @@ impl Jacobian {
     }
 
     /// The least height of the parallelepiped of the columns, to within a factor of two.
-    #[inline]
+    #[inline(always)]
     pub fn height(&self) -> f64 {
         let [a, b, c] = self.columns;
         let (measure, base) = match self.dim {
@@ -176,7 +176,7 @@ impl Jacobian {
     }
 
     /// The rows of the inverse, or of the least-squares inverse on a curve or a surface.
-    #[inline]
+    #[inline(always)]
     pub fn inverse(&self) -> [Vec3; 3] {
         let [a, b, c] = self.columns;
         let rows = match self.dim {
@@ -185,6 +185,7 @@ impl Jacobian {
             _ => [cross(b, c), cross(c, a), cross(a, b)],
         };
         let scale = 1.0 / dot(a, rows[0]);
-        rows.map(|row| row.map(|entry| entry * scale))
+        let scaled = |[x, y, z]: Vec3| [x * scale, y * scale, z * scale];
+        [scaled(rows[0]), scaled(rows[1]), scaled(rows[2])]
     }
 }

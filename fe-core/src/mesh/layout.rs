@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::data::Source;
+use super::{CellList, data::Source};
 use crate::reference::{CellShape, CellType};
 
 /// The cells grouped in blocks of one type, each block along a space-filling curve, and the nodes
@@ -54,12 +54,11 @@ impl Layout {
         let mut index_of = vec![u32::MAX; source.points.len()];
         for run in runs {
             let cell_type = type_of(&run[0]);
-            let mut nodes = vec![0; run.len() * cell_type.node_count()];
-            nodes
-                .par_chunks_exact_mut(cell_type.node_count())
-                .zip(run)
-                .with_min_len(1 << 13)
-                .for_each(|(nodes, &cell)| nodes.copy_from_slice(cells.nodes(cell as usize)));
+            let mut nodes = match cell_type.node_count() {
+                3 => gather::<3>(cells, run),
+                4 => gather::<4>(cells, run),
+                _ => gather_any(cells, run, cell_type.node_count()),
+            };
             for node in &mut nodes {
                 let index = &mut index_of[*node as usize];
                 if *index == u32::MAX {
@@ -119,6 +118,29 @@ impl Layout {
         let nodes = self.nodes(position).iter();
         nodes.map(|&node| self.points[node as usize])
     }
+}
+
+/// The nodes of some cells with `N` nodes each. These are scattered reads; with a constant length,
+/// many are in flight at once.
+fn gather<const N: usize>(cells: &CellList, run: &[u32]) -> Vec<u32> {
+    let nodes = |&cell: &u32| {
+        *cells
+            .nodes(cell as usize)
+            .first_chunk::<N>()
+            .expect("N nodes")
+    };
+    let run = run.par_iter().with_min_len(1 << 13);
+    run.map(nodes).collect::<Vec<_>>().into_flattened()
+}
+
+fn gather_any(cells: &CellList, run: &[u32], count: usize) -> Vec<u32> {
+    let mut nodes = vec![0; run.len() * count];
+    let targets = nodes
+        .par_chunks_exact_mut(count)
+        .zip(run)
+        .with_min_len(1 << 13);
+    targets.for_each(|(nodes, &cell)| nodes.copy_from_slice(cells.nodes(cell as usize)));
+    nodes
 }
 
 impl Block {

@@ -8,7 +8,7 @@ use super::{
     Block, Layout, MeshData, MeshError,
     bernstein::Bernstein,
     data::Source,
-    geometry::{Jacobian, Vec3, add_scaled, dot, max_norm, recentre, sub},
+    geometry::{Jacobian, Vec3, add_scaled, dot, larger, max_norm, recentre, rounding, sub},
 };
 use crate::reference::{CellShape, CellType, Table};
 
@@ -82,42 +82,57 @@ fn check_block(block: &Block, points: &[Vec3], cell_at: &[u32]) -> Verdict {
     let checker = Checker::new(block.cell_type);
     let cells = cell_at[block.positions.clone()].par_chunks(CHUNK);
     let chunks = block.nodes.par_chunks(CHUNK * count).zip(cells);
-    let verdicts = chunks.map(|(nodes, cells)| {
-        let mut verdict = Verdict::EMPTY;
-        let mut x = vec![[0.0; 3]; count];
-        for (nodes, &cell) in nodes.chunks_exact(count).zip(cells) {
-            for (x, &node) in x.iter_mut().zip(nodes) {
-                *x = points[node as usize];
+    let check = match block.cell_type.shape().dim() {
+        1 => check_chunk::<1>,
+        2 => check_chunk::<2>,
+        _ => check_chunk::<3>,
+    };
+    let verdicts = chunks.map(|(nodes, cells)| check(&checker, points, nodes, cells));
+    verdicts.reduce(|| Verdict::EMPTY, Verdict::and)
+}
+
+fn check_chunk<const DIM: usize>(
+    checker: &Checker,
+    points: &[Vec3],
+    nodes: &[u32],
+    cells: &[u32],
+) -> Verdict {
+    let count = checker.cell_type.node_count();
+    let mut verdict = Verdict::EMPTY;
+    let mut x = vec![[0.0; 3]; count];
+    for (nodes, &cell) in nodes.chunks_exact(count).zip(cells) {
+        let origin = points[nodes[0] as usize];
+        for (x, &node) in x.iter_mut().zip(nodes) {
+            *x = sub(points[node as usize], origin);
+        }
+        let outcome = checker.check::<DIM>(origin, &mut x);
+        // The nodes of a sound affine cell are distinct points.
+        let repeated = match outcome {
+            Ok((true, _)) => None,
+            _ => (1..count).find(|&i| nodes[..i].contains(&nodes[i])),
+        };
+        match repeated.map_or(outcome, |i| Err(Fault::Repeated(nodes[i]))) {
+            Ok((affine, height)) => {
+                verdict.affine &= affine;
+                if height < verdict.thinnest {
+                    verdict.thinnest = height;
+                }
             }
-            let outcome = checker.check(&mut x);
-            // The nodes of a sound affine cell are distinct points.
-            let repeated = match outcome {
-                Ok((true, _)) => None,
-                _ => (1..count).find(|&i| nodes[..i].contains(&nodes[i])),
-            };
-            match repeated.map_or(outcome, |i| Err(Fault::Repeated(nodes[i]))) {
-                Ok((affine, height)) => {
-                    verdict.affine &= affine;
-                    verdict.thinnest = verdict.thinnest.min(height);
-                }
-                Err(fault) => {
-                    let fault = Some((cell, fault));
-                    verdict = verdict.and(Verdict {
-                        fault,
-                        ..Verdict::EMPTY
-                    });
-                }
+            Err(fault) => {
+                let fault = Some((cell, fault));
+                verdict = verdict.and(Verdict {
+                    fault,
+                    ..Verdict::EMPTY
+                });
             }
         }
-        verdict
-    });
-    verdicts.reduce(|| Verdict::EMPTY, Verdict::and)
+    }
+    verdict
 }
 
 /// The checks of one type of cell, from the cheapest to the most thorough.
 struct Checker {
     cell_type: CellType,
-    dim: usize,
     /// The vertex at the end of the reference edge from the origin along each axis, or the apex.
     axes: Vec<usize>,
     /// Each node that is not the origin or in `axes`, with its coordinates along those edges.
@@ -141,18 +156,19 @@ impl Checker {
             .collect();
         Self {
             cell_type,
-            dim,
             axes,
             others,
             curved: OnceLock::new(),
         }
     }
 
-    /// Whether the cell with nodes at `x` is affine, and its height. Overwrites `x`.
-    #[inline]
-    fn check(&self, x: &mut [Vec3]) -> Result<(bool, f64), Fault> {
-        let rounding = recentre(x);
-        let edges = edges(&self.axes, x);
+    /// Whether the cell with nodes at `origin + x` is affine, and its height. Overwrites `x`.
+    #[inline(always)]
+    fn check<const DIM: usize>(&self, origin: Vec3, x: &mut [Vec3]) -> Result<(bool, f64), Fault> {
+        let edges = edges(&self.axes[..DIM], x);
+        let [a, b, c] = edges.columns;
+        let size = larger(larger(max_norm(a), max_norm(b)), max_norm(c));
+        let rounding = rounding(max_norm(origin) + size);
         let height = edges.height();
         let slack = rounding + AFFINE * height;
         let in_place =
@@ -161,7 +177,7 @@ impl Checker {
             let curved = self
                 .curved
                 .get_or_init(|| CurvedChecker::new(self.cell_type));
-            Ok((false, curved.check(self.dim, x, rounding)?))
+            Ok((false, curved.check::<DIM>(x, rounding)?))
         } else if height > rounding {
             Ok((true, height))
         } else {
@@ -171,7 +187,7 @@ impl Checker {
 }
 
 /// The edges from a cell's first node, at the origin, to the nodes `axes`.
-#[inline]
+#[inline(always)]
 fn edges(axes: &[usize], x: &[Vec3]) -> Jacobian {
     Jacobian {
         dim: axes.len(),
@@ -228,32 +244,32 @@ impl CurvedChecker {
         }
     }
 
-    fn check(&self, dim: usize, x: &mut [Vec3], rounding: f64) -> Result<f64, Fault> {
+    fn check<const DIM: usize>(&self, x: &mut [Vec3], rounding: f64) -> Result<f64, Fault> {
         let samples = 0..self.det.points.len();
-        let centre = Jacobian::at(dim, &self.centroid, 0, x);
+        let centre = Jacobian::at(DIM, &self.centroid, 0, x);
         let height = centre.height();
         if height <= rounding {
             let mut heights =
-                samples.map(|p| Jacobian::at(dim, &self.at_det_points, p, x).height());
+                samples.map(|p| Jacobian::at(DIM, &self.at_det_points, p, x).height());
             // Derivatives of higher degree magnify the rounding.
             let flat = heights.all(|height| height <= 8.0 * rounding);
             return Err(if flat { Fault::Flat } else { Fault::Folded });
         }
-        let inverse = centre.inverse();
+        let [a, b, c] = centre.inverse();
         for x in x.iter_mut() {
-            *x = inverse.map(|row| dot(row, *x));
+            *x = [dot(a, *x), dot(b, *x), dot(c, *x)];
         }
         // J cannot be singular while it differs from the identity by less than 1 in norm.
         let near_identity = self.hull.iter().all(|(axis, weights)| {
             let terms = weights.iter();
-            let mut column = terms.fold([0.0; 3], |sum, &(n, w)| add_scaled(sum, w, x[n]));
-            column[*axis] -= 1.0;
-            column.iter().map(|entry| entry.abs()).sum::<f64>() < 0.99
+            let start = [[-1.0, 0.0, 0.0], [0.0, -1.0, 0.0], [0.0, 0.0, -1.0]][*axis];
+            let [a, b, c] = terms.fold(start, |sum, &(n, w)| add_scaled(sum, w, x[n]));
+            a.abs() + b.abs() + c.abs() < 0.99
         });
         if near_identity {
             return Ok(height);
         }
-        let values = samples.map(|p| Jacobian::at(dim, &self.at_det_points, p, x).det());
+        let values = samples.map(|p| Jacobian::at(DIM, &self.at_det_points, p, x).det());
         let coefficients = self.det.coefficients(values.collect());
         let floor = -(BELOW_ZERO + 4.0 * rounding / height);
         if self.det.falls_below(coefficients, floor) {
