@@ -4,7 +4,10 @@ pub mod dofs;
 pub mod element;
 #[doc(hidden)]
 pub mod kernel;
+#[doc(hidden)]
+pub mod language;
 pub mod mesh;
+mod number;
 pub mod reference;
 pub mod shape;
 pub mod simd;

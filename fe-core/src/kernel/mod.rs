@@ -1,10 +1,22 @@
 //! The pointwise kernel of a form, with its type erased.
+//!
+//! A kernel runs the form's body once for each pair of unit seeds for the test and the trial
+//! function, leaving out the pairs that the analysis shows to give zero. The results are the
+//! coupling tensor D, which assembly contracts with the elements' tables.
 
+mod analysis;
+mod plan;
+mod pool;
 mod signature;
+mod sweep;
 
+pub use plan::{Evaluator, Plan};
 pub use signature::{DERIVATIVES, Input, Kind, Measure, Output, Parameter, Rank, Signature, Slot};
+pub use sweep::{Arguments, Integrand};
 
-use crate::simd::{Batch, InstructionSet};
+use std::fmt;
+use std::sync::Arc;
+use sweep::{Body, Compiled};
 
 /// A mistake in a form that shows only once its dimension and its coefficients are known.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -17,65 +29,39 @@ pub struct KernelError {
 }
 
 /// A compiled integrand with its plain parameters.
-#[derive(Clone, Debug)]
-pub struct Kernel(&'static Signature);
+#[derive(Clone)]
+pub struct Kernel {
+    body: Arc<dyn Body>,
+    signature: &'static Signature,
+    dim: usize,
+}
 
 impl Kernel {
+    /// Compiles `integrand` for `D` dimensions.
+    pub fn new<const D: usize, I: Integrand>(integrand: I) -> Self {
+        Self {
+            body: Arc::new(Compiled::<I, D>(integrand)),
+            signature: I::SIGNATURE,
+            dim: D,
+        }
+    }
+
     /// What the form declares.
     pub fn signature(&self) -> &'static Signature {
-        self.0
+        self.signature
     }
 
     /// Finds what the kernel reads, and which of its outputs are not structurally zero.
-    pub fn plan(&self, _rank: Rank) -> Result<Plan, KernelError> {
-        unimplemented!()
+    pub fn plan(&self, rank: Rank) -> Result<Plan, KernelError> {
+        Plan::new(self, rank).map_err(|cause| KernelError {
+            form: self.signature.name,
+            cause,
+        })
     }
 }
 
-/// A kernel analysed for one rank.
-#[derive(Debug)]
-pub struct Plan {
-    /// What the kernel reads.
-    pub inputs: Vec<Input>,
-    /// What it gives, each at most once; anything else is zero.
-    pub outputs: Vec<Output>,
-}
-
-impl Plan {
-    /// The degree of quadrature that the integrand needs, basis functions included, at any rank.
-    ///
-    /// `degree_of` gives the polynomial degree of an input, or `None` if it is no polynomial. It is
-    /// asked about `Trial` and `Test` for basis functions too. `element_degree` is the highest
-    /// degree among the elements involved.
-    pub fn degree(
-        &self,
-        _element_degree: usize,
-        _degree_of: &dyn Fn(Input) -> Option<usize>,
-    ) -> usize {
-        unimplemented!()
-    }
-
-    /// Working memory for one thread.
-    pub fn evaluator(&self, _instructions: InstructionSet) -> Evaluator<'_> {
-        unimplemented!()
-    }
-}
-
-/// Runs a kernel.
-#[derive(Debug)]
-pub struct Evaluator<'a>(std::marker::PhantomData<&'a Plan>);
-
-impl Evaluator<'_> {
-    /// Evaluates at `points` points in each lane. Input `i` at point `q` is
-    /// `inputs[i * points + q]`, and outputs lie likewise.
-    ///
-    /// Fails, with the lane, where a coefficient that is used without a side differs across a facet.
-    pub fn run(
-        &mut self,
-        _points: usize,
-        _inputs: &[Batch],
-        _outputs: &mut [Batch],
-    ) -> Result<(), (usize, KernelError)> {
-        unimplemented!()
+impl fmt::Debug for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Kernel").field(&self.signature.name).finish()
     }
 }
