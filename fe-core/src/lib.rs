@@ -1,5 +1,6 @@
 //! Forms, meshes, elements, spaces and assembly for weakform.
 
+pub mod assembly;
 pub mod dofs;
 pub mod element;
 #[doc(hidden)]

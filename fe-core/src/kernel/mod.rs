@@ -51,6 +51,11 @@ impl Kernel {
         self.signature
     }
 
+    /// The dimension of space that the kernel was compiled for.
+    pub fn dim(&self) -> usize {
+        self.dim
+    }
+
     /// Finds what the kernel reads, and which of its outputs are not structurally zero.
     pub fn plan(&self, rank: Rank) -> Result<Plan, KernelError> {
         Plan::new(self, rank).map_err(|cause| KernelError {

@@ -6,6 +6,7 @@ use super::{
     CellList, Entities, FacetSides, Group, Layout, MeshError, curve, geometry::Bounds,
     locate::BoxTree, validate,
 };
+use crate::assembly::Schedule;
 use crate::reference::CellType;
 
 /// The twelve edges of every cell can be counted in a `u32`.
@@ -152,6 +153,7 @@ pub struct MeshData {
     tolerance: f64,
     entities: [OnceLock<Entities>; 4],
     facet_sides: OnceLock<FacetSides>,
+    schedule: OnceLock<Schedule>,
     pub(super) all_positions: OnceLock<Vec<u32>>,
     pub(super) tree: OnceLock<BoxTree>,
 }
@@ -197,9 +199,16 @@ impl MeshData {
             tolerance,
             entities: Default::default(),
             facet_sides: OnceLock::new(),
+            schedule: OnceLock::new(),
             all_positions: OnceLock::new(),
             tree: OnceLock::new(),
         })
+    }
+
+    /// The order in which threads assemble the cells.
+    pub(crate) fn schedule(&self) -> &Schedule {
+        self.schedule
+            .get_or_init(|| Schedule::of_cells(&self.layout))
     }
 
     /// The number of coordinates of a point.

@@ -228,6 +228,21 @@ impl InteriorFacets {
         Self::matching(mesh, |_| true)
     }
 
+    /// The facets with both sides in a region.
+    pub(crate) fn within(region: &Cells) -> Result<Self, MeshError> {
+        let inside = |side: &Side| region.contains(side.position as usize);
+        let mut pairs = Vec::new();
+        for sides in region.mesh.facet_sides().iter() {
+            let mut sides = sides.iter().copied().filter(inside);
+            match (sides.next(), sides.next(), sides.next()) {
+                (Some(plus), Some(minus), None) => pairs.push([plus, minus]),
+                (Some(side), _, Some(_)) => return Err(region.mesh.not_two_sided(side)),
+                _ => {}
+            }
+        }
+        Ok(Self::new(&region.mesh, pairs))
+    }
+
     pub(super) fn matching(
         mesh: &Arc<MeshData>,
         keep: impl Fn(Side) -> bool,

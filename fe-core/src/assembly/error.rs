@@ -1,0 +1,167 @@
+//! Why assembly fails.
+
+use crate::kernel::KernelError;
+use crate::mesh::MeshError;
+
+/// Why a form cannot be assembled. Cells are named by the user's numbers, or the file's.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message explains its fields")]
+pub enum AssemblyError {
+    /// The form itself is wrong.
+    #[error(transparent)]
+    Kernel(#[from] KernelError),
+    /// The default domain cannot be formed.
+    #[error(transparent)]
+    Mesh(#[from] MeshError),
+    /// A coefficient with a jump is used on an interior facet without choosing a side.
+    #[error(
+        "form `{form}` uses `{name}` on the facet between cells {} and {}, where it has two \
+         values; choose with `avg`, `plus`, `minus` or `jump`",
+        cells[0], cells[1]
+    )]
+    TwoValued {
+        form: &'static str,
+        name: &'static str,
+        cells: [u64; 2],
+    },
+    /// The form and the mesh differ in their dimension of space.
+    #[error("form `{form}` was made for {expected} dimension(s), but the mesh has {found}")]
+    Dimension {
+        form: &'static str,
+        expected: usize,
+        found: usize,
+    },
+    /// The integrand is NaN, infinite, or so large that sums of it overflow.
+    #[error(
+        "form `{form}` is not finite in cell {cell}, at x = {x:?}; look for a division by zero, \
+         a root or logarithm of a number that is not positive, or a NaN in a coefficient or in \
+         the state"
+    )]
+    NonFinite {
+        form: &'static str,
+        cell: u64,
+        x: Vec<f64>,
+    },
+    /// Parts of a problem lie on different meshes.
+    #[error("{what} belongs to another mesh; build spaces, regions and coefficients on one mesh")]
+    OtherMesh { what: String },
+    /// A field or coefficient has the wrong shape.
+    #[error("form `{form}` declares `{name}` with {expected} component(s), but was given {found}")]
+    Components {
+        form: &'static str,
+        name: &'static str,
+        expected: usize,
+        found: usize,
+    },
+    /// A form was given too few or too many fields or coefficients.
+    #[error("form `{form}` has {expected} {what}, but was given {found}")]
+    Count {
+        form: &'static str,
+        what: &'static str,
+        expected: usize,
+        found: usize,
+    },
+    /// An array has the wrong length.
+    #[error("{what} has {found} numbers, where {expected} are needed")]
+    Length {
+        what: String,
+        expected: usize,
+        found: usize,
+    },
+    /// The fields of a space overlap or leave gaps.
+    #[error("a space needs one field or more, numbered one after another from 0")]
+    FieldLayout,
+    /// A real form was given complex data.
+    #[error("`{name}` is complex, but form `{form}` is real; give the form the option `complex`")]
+    ComplexData {
+        form: &'static str,
+        name: &'static str,
+    },
+    /// A complex term cannot be stored in a real result.
+    #[error("form `{form}` is complex, or has a complex factor, but the result is real")]
+    ComplexTerm { form: &'static str },
+    /// The form differentiates a coefficient that has no derivative.
+    #[error(
+        "form `{form}` takes a derivative of `{name}`, which was given as {given}; interpolate \
+         or project it into a space, and pass that function"
+    )]
+    NoDerivative {
+        form: &'static str,
+        name: &'static str,
+        given: &'static str,
+    },
+    /// A coefficient is needed where it has no value.
+    #[error(
+        "form `{form}` needs `{name}` at cell {cell}, where it is not defined; define it there, \
+         or restrict the form with `.on(..)`"
+    )]
+    Undefined {
+        form: &'static str,
+        name: &'static str,
+        cell: u64,
+    },
+    /// The type of the form's `w` does not allow the domain.
+    #[error("the `w` of form `{form}` does not allow it to be evaluated on {domain}")]
+    Measure {
+        form: &'static str,
+        domain: &'static str,
+    },
+    /// The kind of the form does not give this kind of result.
+    #[error("form `{form}` does not give {result}")]
+    Kind {
+        form: &'static str,
+        result: &'static str,
+    },
+    /// No function was given for an argument that does not run over basis functions.
+    #[error("form `{form}` needs a function for `{name}`")]
+    MissingFunction {
+        form: &'static str,
+        name: &'static str,
+    },
+    /// The quadrature would have too many points.
+    #[error(
+        "{what} asks for quadrature of degree {degree}, where the limit is {limit}; \
+         set a lower `degree`"
+    )]
+    DegreeTooHigh {
+        what: String,
+        degree: usize,
+        limit: usize,
+    },
+    /// Values at quadrature points are read at other points.
+    #[error(
+        "`{name}` is stored at the quadrature points of degree {degree} on {domain}, but form \
+         `{form}` is evaluated at other points; use one rule, or project the values into a space"
+    )]
+    OtherPoints {
+        form: &'static str,
+        name: &'static str,
+        degree: usize,
+        domain: &'static str,
+    },
+    /// Values cannot be stored at these points.
+    #[error(
+        "values at quadrature points need one component or more, and lie on cells or on facets \
+         seen from one side"
+    )]
+    PointLayout,
+    /// A position lies beyond the mesh's layout.
+    #[error("there is no cell at position {position} in a mesh of {cells} cells")]
+    NoSuchCell { position: usize, cells: usize },
+    /// The matrix cannot be indexed with 32 bits.
+    #[error(
+        "the matrix needs {size} entries or columns, but its 32-bit indices reach {}; \
+         lower the degree or coarsen the mesh",
+        u32::MAX
+    )]
+    TooManyEntries { size: u128 },
+    /// The form couples cells that the pattern does not.
+    #[error(
+        "form `{form}` couples cells across facets for which the sparsity pattern has no \
+         entries; build the pattern from this form"
+    )]
+    PatternTooSmall { form: &'static str },
+}
+
+pub(super) type Result<T> = std::result::Result<T, AssemblyError>;

@@ -1,0 +1,298 @@
+//! The assembly engine: from terms with erased types to matrices, vectors and numbers.
+//!
+//! The typed forms are a thin layer over these functions, which are compiled once. Every result is
+//! the same to the bit for any number of threads.
+//!
+//! Cells or facets that are alike form a *group*, which is evaluated in batches of eight:
+//!
+//! 1. the map from the reference cell gives the measure, the normal and the inverse Jacobian;
+//! 2. coefficients and given functions are evaluated at the quadrature points;
+//! 3. the form's kernel gives the coupling tensor D there, in physical coordinates;
+//! 4. the pull-back turns D into the tensor G that multiplies reference derivatives;
+//! 5. G is contracted with the elements' tables, one *tile* for each pair of fields;
+//! 6. the tiles are added to the result.
+//!
+//! Each step is done as seldom as it may be: for all cells, for each cell, or for each point.
+
+mod degree;
+mod domain;
+mod error;
+mod geometry;
+mod graph;
+mod inputs;
+mod integrand;
+mod pattern;
+mod point_values;
+mod product;
+mod program;
+mod pullback;
+mod scatter;
+mod schedule;
+mod sinks;
+mod sweep;
+mod tables;
+mod task;
+mod term;
+mod tile;
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+pub use error::AssemblyError;
+pub use pattern::Pattern;
+pub use point_values::PointValues;
+pub(crate) use schedule::Schedule;
+pub use term::{Coefficient, Domain, Given, Options, PointClosure, Term, Values};
+
+use crate::dofs::Field;
+use crate::kernel::Rank;
+use crate::mesh::{Cells, MeshData};
+use crate::reference::Rule;
+use domain::Grouper;
+use error::Result;
+use integrand::{Arguments, Data, Integrand, check_length, unknown_count};
+use scatter::MatrixSink;
+use schedule::Shared;
+use sinks::{CellSink, ChunkSink, PointSink, VectorSink};
+use tables::Tables;
+use task::{Memory, Task};
+
+/// Overwrites `values` with the entries of a matrix in the order of `pattern`: that of bilinear
+/// terms, and the tangent of nonlinear ones at `state`. Linear terms add nothing.
+///
+/// If `complex`, each entry is a real and an imaginary part. After an error, `values` means nothing.
+pub fn matrix(
+    terms: &[Term],
+    pattern: &Pattern,
+    state: Option<Given>,
+    values: &mut [f64],
+    complex: bool,
+    options: Options,
+) -> Result<()> {
+    let (mesh, stride) = (pattern.mesh(), 1 + usize::from(complex));
+    check_length(pattern.nnz() * stride, values.len(), || "the matrix".into())?;
+    let arguments = Arguments {
+        mesh,
+        rank: Rank::Matrix,
+        test: &pattern.test,
+        trial: &pattern.trial,
+        given_test: None,
+        given_trial: state,
+        complex,
+    };
+    let integrands = Integrand::all(terms, arguments)?;
+    pattern.check(terms)?;
+    let values = Shared::new(values);
+    sweep::integrate(
+        mesh,
+        &integrands,
+        &MatrixSink {
+            pattern,
+            values,
+            stride,
+        },
+        options,
+    )
+}
+
+/// Overwrites `values` with one entry for each test function: the load of linear terms, the
+/// residual of nonlinear ones at `state`, and the action of bilinear ones on `state`.
+///
+/// If `complex`, each entry is a real and an imaginary part. After an error, `values` means nothing.
+pub fn vector(
+    terms: &[Term],
+    test: &[Field],
+    state: Option<Given>,
+    values: &mut [f64],
+    complex: bool,
+    options: Options,
+) -> Result<()> {
+    let stride = 1 + usize::from(complex);
+    check_length(
+        unknown_count(test)?.saturating_mul(stride),
+        values.len(),
+        || "the vector".into(),
+    )?;
+    let mesh = test[0].dofs.mesh();
+    let arguments = Arguments {
+        rank: Rank::Vector,
+        test,
+        complex,
+        ..value_arguments(mesh, state, None)
+    };
+    let integrands = Integrand::all(terms, arguments)?;
+    values.fill(0.0);
+    let values = Shared::new(values);
+    sweep::integrate(
+        mesh,
+        &integrands,
+        &VectorSink {
+            test,
+            values,
+            stride,
+        },
+        options,
+    )
+}
+
+/// The components of the integral of the terms, with functions given for their arguments.
+pub fn integral(
+    terms: &[Term],
+    mesh: &Arc<MeshData>,
+    trial: Option<Given>,
+    test: Option<Given>,
+    options: Options,
+) -> Result<Vec<Complex64>> {
+    let components = result_components(terms, mesh)?;
+    let integrands = Integrand::all(terms, value_arguments(mesh, trial, test))?;
+    let mut by_chunk = vec![Complex64::ZERO; mesh.schedule().order().len() * components];
+    let sums = Shared::new(bytemuck::cast_slice_mut(&mut by_chunk));
+    sweep::integrate(mesh, &integrands, &ChunkSink { sums, components }, options)?;
+    Ok((0..components)
+        .map(|c| by_chunk[c..].iter().step_by(components).sum())
+        .collect())
+}
+
+/// The share of each cell in [`integral`], by the user's cell and then by component.
+///
+/// A facet seen from one side counts to that cell, and an interior facet half to each of its two.
+pub fn integral_by_cell(
+    terms: &[Term],
+    mesh: &Arc<MeshData>,
+    trial: Option<Given>,
+    test: Option<Given>,
+    options: Options,
+) -> Result<Vec<Complex64>> {
+    let components = result_components(terms, mesh)?;
+    let integrands = Integrand::all(terms, value_arguments(mesh, trial, test))?;
+    let mut by_cell = vec![Complex64::ZERO; mesh.cell_count() * components];
+    let sink = CellSink::new(mesh, bytemuck::cast_slice_mut(&mut by_cell), components);
+    sweep::integrate(mesh, &integrands, &sink, options)?;
+    Ok(by_cell)
+}
+
+/// Overwrites `target` with the values of real functionals at its points, or leaves it as it was
+/// on an error. The terms may read a clone of `target`.
+///
+/// A term with a domain of its own is zero outside it.
+pub fn at_points(terms: &[Term], target: &mut PointValues, options: Options) -> Result<()> {
+    let mesh = target.domain().mesh();
+    let arguments = Arguments {
+        complex: false,
+        ..value_arguments(mesh, None, None)
+    };
+    let integrands = Integrand::all(terms, arguments)?;
+    let mut domains = Vec::new();
+    for Integrand {
+        term, signature, ..
+    } in &integrands
+    {
+        let found = signature.result.components(mesh.space_dim());
+        let what = || format!("the result of form `{}`", signature.name);
+        check_length(target.components(), found, what)?;
+        domains.push(domain::restrict(term, target.domain())?);
+    }
+    let mut values = vec![0.0; target.values().len()];
+    let sink = PointSink {
+        target,
+        values: Shared::new(&mut values),
+    };
+    sweep::sweep(
+        mesh,
+        &integrands,
+        &domains,
+        Some(target.degree()),
+        &sink,
+        options,
+    )?;
+    target.values = Arc::new(values);
+    Ok(())
+}
+
+/// The components of functionals at the reference point `xi` of the cell at `position`.
+///
+/// A term with a domain of its own is zero outside it.
+pub fn at(
+    terms: &[Term],
+    mesh: &Arc<MeshData>,
+    position: usize,
+    xi: [f64; 3],
+) -> Result<Vec<Complex64>> {
+    let cells = mesh.cell_count();
+    if position >= cells {
+        return Err(AssemblyError::NoSuchCell { position, cells });
+    }
+    let mut values = vec![Complex64::ZERO; result_components(terms, mesh)?];
+    let rule = Rule {
+        points: vec![xi],
+        weights: vec![1.0],
+    };
+    let instructions = Options::default().instructions();
+    for integrand in &Integrand::all(terms, value_arguments(mesh, None, None))? {
+        let domain = domain::restrict(integrand.term, &Domain::Cells(Cells::all(mesh)))?;
+        if !matches!(domain, Domain::Cells(cells) if cells.contains(position)) {
+            continue;
+        }
+        for source in &integrand.coefficients {
+            if let Data::AtPoints(stored) = source.data {
+                return Err(stored.other_points(integrand.signature.name, source.name));
+            }
+        }
+        let Some(group) = Grouper::new(integrand)?.single(position as u32)? else {
+            continue;
+        };
+        let task = Task::new(
+            integrand,
+            group,
+            &rule,
+            true,
+            instructions,
+            &mut Tables::default(),
+        )?;
+        let mut evaluator = integrand.plan.evaluator(instructions);
+        task.run(
+            0..1,
+            &mut evaluator,
+            &mut Memory::default(),
+            |tile, _, entries| {
+                for (block, entry) in tile.blocks.iter().zip(entries) {
+                    let unit = if block.imaginary {
+                        Complex64::I
+                    } else {
+                        Complex64::ONE
+                    };
+                    values[block.test] += unit * entry.0[0];
+                }
+            },
+        )?;
+    }
+    Ok(values)
+}
+
+fn value_arguments<'a>(
+    mesh: &'a Arc<MeshData>,
+    trial: Option<Given<'a>>,
+    test: Option<Given<'a>>,
+) -> Arguments<'a> {
+    Arguments {
+        mesh,
+        rank: Rank::Value,
+        test: test.map_or(&[], |given| given.fields),
+        trial: trial.map_or(&[], |given| given.fields),
+        given_test: test,
+        given_trial: trial,
+        complex: true,
+    }
+}
+
+/// The number of components that all terms give; 1 for an empty sum.
+fn result_components(terms: &[Term], mesh: &MeshData) -> Result<usize> {
+    let of = |term: &Term| term.kernel.signature().result.components(mesh.space_dim());
+    let components = terms.first().map_or(1, of);
+    for term in terms {
+        let what = || format!("the result of form `{}`", term.kernel.signature().name);
+        check_length(components, of(term), what)?;
+    }
+    Ok(components)
+}

@@ -1,0 +1,161 @@
+//! One pass of all threads over the terms of a sum.
+
+use std::collections::BTreeMap;
+
+use super::domain::{self, Grouper, View};
+use super::error::Result;
+use super::integrand::Integrand;
+use super::schedule::Schedule;
+use super::tables::Tables;
+use super::task::{Members, Memory, Task};
+use super::tile::Tile;
+use super::{Domain, Options, degree};
+use crate::kernel::Evaluator;
+use crate::mesh::MeshData;
+use crate::reference::Rule;
+use crate::simd::{Batch, InstructionSet};
+
+/// A tile of one batch, with where it belongs.
+#[derive(Clone, Copy)]
+pub(super) struct Contribution<'a> {
+    pub chunk: usize,
+    pub views: &'a [View],
+    pub members: &'a Members,
+    pub tile: &'a Tile,
+    pub entries: &'a [Batch],
+}
+
+/// Where tiles are added up.
+///
+/// The callers of both methods must keep to a [`Schedule`]: while one thread works on a chunk, no
+/// other may work on that chunk, or on cells that share a point with the cells that it adds to.
+pub(super) trait Sink: Sync {
+    /// Is called once for each chunk of the mesh's own schedule, before the chunk adds anything.
+    ///
+    /// # Safety
+    ///
+    /// See the trait.
+    unsafe fn begin(&self, _chunk: usize) {}
+
+    /// # Safety
+    ///
+    /// See the trait.
+    unsafe fn add(&self, contribution: Contribution);
+}
+
+impl Options {
+    pub(super) fn instructions(self) -> InstructionSet {
+        self.instructions.unwrap_or_else(InstructionSet::best)
+    }
+}
+
+/// Integrates each integrand over its domain.
+pub(super) fn integrate(
+    mesh: &MeshData,
+    integrands: &[Integrand],
+    sink: &dyn Sink,
+    options: Options,
+) -> Result<()> {
+    let domains = integrands
+        .iter()
+        .map(|i| domain::resolve(i.term, i.mesh, i.test, i.trial));
+    sweep(
+        mesh,
+        integrands,
+        &domains.collect::<Result<Vec<_>>>()?,
+        None,
+        sink,
+        options,
+    )
+}
+
+/// Evaluates each integrand on the domain of the same index. With `pointwise`, the sink gets the
+/// values at the points of the rule of that degree, instead of integrals.
+pub(super) fn sweep(
+    mesh: &MeshData,
+    integrands: &[Integrand],
+    domains: &[Domain],
+    pointwise: Option<usize>,
+    sink: &dyn Sink,
+    options: Options,
+) -> Result<()> {
+    let instructions = options.instructions();
+    let (mut tables, mut rules) = (Tables::default(), BTreeMap::new());
+    let (mut one_sided, mut two_sided) = (Vec::new(), Vec::new());
+    for (index, (integrand, domain)) in integrands.iter().zip(domains).enumerate() {
+        for group in Grouper::new(integrand)?.groups(domain, pointwise.is_none())? {
+            let degree = degree::choose(integrand, &group.views, pointwise)?;
+            let shape = group.views[0].shape(mesh);
+            let rule = rules
+                .entry((shape, degree))
+                .or_insert_with(|| Rule::new(shape, degree));
+            let tasks = if group.views.len() == 1 {
+                &mut one_sided
+            } else {
+                &mut two_sided
+            };
+            let task = Task::new(
+                integrand,
+                group,
+                rule,
+                pointwise.is_some(),
+                instructions,
+                &mut tables,
+            )?;
+            tasks.push((index, task));
+        }
+    }
+
+    let run = |schedule: &Schedule, tasks: &[(usize, Task)], begins: bool| {
+        let workspace = || -> (Vec<Evaluator>, Memory) {
+            let evaluators = integrands.iter().map(|i| i.plan.evaluator(instructions));
+            (evaluators.collect(), Memory::default())
+        };
+        schedule.run(workspace, |(evaluators, memory), chunk| {
+            if begins {
+                // SAFETY: this is the mesh's own schedule.
+                unsafe { sink.begin(chunk) };
+            }
+            tasks.iter().try_for_each(|(index, task)| {
+                let (views, members) = (
+                    &task.group.views,
+                    task.group.members(schedule.positions(chunk)),
+                );
+                task.run(
+                    members,
+                    &mut evaluators[*index],
+                    memory,
+                    |tile, members, entries| {
+                        // SAFETY: the schedule's footprint of the chunk has every cell of the members.
+                        unsafe {
+                            sink.add(Contribution {
+                                chunk,
+                                views,
+                                members,
+                                tile,
+                                entries,
+                            })
+                        }
+                    },
+                )
+            })
+        })
+    };
+    run(mesh.schedule(), &one_sided, true)?;
+    if !two_sided.is_empty() {
+        let schedule = Schedule::new(mesh.layout(), |positions, touch| {
+            for (_, Task { group, .. }) in &two_sided {
+                let members = group.members(positions.clone());
+                for &position in group
+                    .positions
+                    .iter()
+                    .flat_map(|cells| &cells[members.clone()])
+                {
+                    touch(mesh.layout().nodes(position as usize));
+                }
+            }
+        });
+        run(&schedule, &two_sided, false)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,91 @@
+//! Tables of basis functions, shared among the groups of one assembly.
+
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
+
+use super::product::Panels;
+use crate::kernel::DERIVATIVES;
+use crate::reference::{Basis, Table};
+
+/// A basis at the points of a rule.
+pub(super) struct Tabulation {
+    /// `None` stands for an argument that the form lacks: one function, which is 1.
+    table: Option<Table>,
+    pub functions: usize,
+    pub points: usize,
+    by_function: [OnceLock<Panels>; DERIVATIVES],
+}
+
+impl Tabulation {
+    /// The stand-in for a missing argument.
+    pub fn one(points: usize) -> Self {
+        Self {
+            table: None,
+            functions: 1,
+            points,
+            by_function: Default::default(),
+        }
+    }
+
+    /// One derivative of every function at one point.
+    #[inline(always)]
+    pub fn row(&self, point: usize, derivative: usize) -> &[f64] {
+        self.table
+            .as_ref()
+            .map_or(&[1.0], |table| table.row(point, derivative))
+    }
+
+    /// The matrix with a row for each function and a column for each point.
+    pub fn by_function(&self, derivative: usize) -> &Panels {
+        self.by_function[derivative].get_or_init(|| {
+            Panels::new(self.functions, self.points, |i, q| {
+                self.row(q, derivative)[i]
+            })
+        })
+    }
+
+    /// The matrix with a column for each function, and a row for each of `derivatives` at each of
+    /// the first `points` points.
+    pub fn by_point(&self, derivatives: &[usize], points: usize) -> Panels {
+        Panels::new(derivatives.len() * points, self.functions, |row, i| {
+            self.row(row % points, derivatives[row / points])[i]
+        })
+    }
+
+    /// Whether a derivative is the same at every point, to within the rounding of the table.
+    pub fn is_constant(&self, derivative: usize) -> bool {
+        let first = self.row(0, derivative);
+        let tolerance = ROUNDING * first.iter().fold(0.0, |size, x| x.abs().max(size));
+        let close = |(a, b): (&f64, &f64)| (a - b).abs() <= tolerance;
+        (1..self.points).all(|q| self.row(q, derivative).iter().zip(first).all(close))
+    }
+}
+
+/// The noise in a table, relative to its largest entry.
+pub(super) const ROUNDING: f64 = 16.0 * f64::EPSILON;
+
+/// The order of a derivative in the numbering of [`DERIVATIVES`].
+pub(super) fn order(derivative: usize) -> usize {
+    usize::from(derivative > 0) + usize::from(derivative > 3)
+}
+
+/// The tabulations made so far, by the address of the basis, the order and the points. The many
+/// groups of interior facets need only a few.
+#[derive(Default)]
+pub(super) struct Tables(HashMap<(usize, usize, Vec<u64>), Arc<Tabulation>>);
+
+impl Tables {
+    pub fn get(&mut self, basis: &Basis, points: &[[f64; 3]], order: usize) -> Arc<Tabulation> {
+        let bits = points.as_flattened().iter().map(|x| x.to_bits()).collect();
+        let entry = self
+            .0
+            .entry((std::ptr::from_ref(basis).addr(), order, bits));
+        Arc::clone(entry.or_insert_with(|| {
+            Arc::new(Tabulation {
+                table: Some(basis.tabulate(points, order)),
+                functions: basis.len(),
+                ..Tabulation::one(points.len())
+            })
+        }))
+    }
+}
