@@ -95,7 +95,11 @@ impl MeshData {
         self.locate_among(x, &|_| true)
     }
 
-    fn locate_among(&self, x: Vec3, allowed: &dyn Fn(usize) -> bool) -> Option<(usize, Vec3)> {
+    pub(crate) fn locate_among(
+        &self,
+        x: Vec3,
+        allowed: &dyn Fn(usize) -> bool,
+    ) -> Option<(usize, Vec3)> {
         let layout = self.layout();
         let tree = self.tree.get_or_init(|| BoxTree::new(layout));
         let mut leaves = Vec::new();

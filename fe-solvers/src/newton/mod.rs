@@ -150,6 +150,11 @@ impl Newton {
         }
     }
 
+    /// The solver that [`linear_solver`](Self::linear_solver) chose.
+    pub fn solver(&self) -> &dyn LinearSolver {
+        &*self.linear_solver
+    }
+
     /// Solves from the starting point in `x`, and leaves the solution there. After an error `x`
     /// is unchanged, so that the caller can try again with a smaller load.
     pub fn solve<P: NonlinearProblem + ?Sized>(
