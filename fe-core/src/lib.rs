@@ -1,8 +1,10 @@
 //! Forms, meshes, elements, spaces and assembly for weakform.
 
 pub mod assembly;
+pub mod coefficient;
 pub mod dofs;
 pub mod element;
+pub mod form;
 #[doc(hidden)]
 pub mod kernel;
 #[doc(hidden)]
@@ -12,3 +14,4 @@ mod number;
 pub mod reference;
 pub mod shape;
 pub mod simd;
+pub mod space;

@@ -1,0 +1,160 @@
+//! What can go wrong with spaces, functions and constraints.
+
+use std::fmt;
+
+use crate::element::ElementError;
+
+/// A mistake in the use of a space, a function or constraints.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SpaceError {
+    /// The family does not suit the mesh.
+    #[error(transparent)]
+    Element(#[from] ElementError),
+    /// Two things that must share a mesh do not.
+    #[error(
+        "{what} belongs to another mesh; take everything from one `Mesh` or its clones \
+         (reading a file twice gives two meshes)"
+    )]
+    OtherMesh {
+        /// The thing that is out of place.
+        what: &'static str,
+    },
+    /// Two things that must share a space do not.
+    #[error("{what} belongs to another space: the mesh, the element and the region must all agree")]
+    OtherSpace {
+        /// The thing that is out of place.
+        what: &'static str,
+    },
+    /// The unknowns cannot be numbered with 32 bits.
+    #[error(
+        "the space has {len} unknowns, too many to number with 32 bits; \
+         lower the degree or coarsen the mesh"
+    )]
+    TooLarge {
+        /// The number of unknowns.
+        len: usize,
+    },
+    /// A vector is too long or too short.
+    #[error("the vector has {found} entries, but needs one for each of the {expected} {of}")]
+    #[non_exhaustive]
+    Length {
+        /// Its length.
+        found: usize,
+        /// The right length.
+        expected: usize,
+        /// What its entries stand for.
+        of: &'static str,
+    },
+    /// A matrix was not assembled on this space.
+    #[error(
+        "the matrix is {rows} by {columns}, but the space has {expected} unknowns; \
+         assemble it on this space"
+    )]
+    #[non_exhaustive]
+    MatrixSize {
+        /// Its rows.
+        rows: usize,
+        /// Its columns.
+        columns: usize,
+        /// The number of unknowns.
+        expected: usize,
+    },
+    /// A component, an unknown, a cell, a row or a column does not exist.
+    #[error("there is no {what} {index}: there are {count}, counted from 0")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// What was asked for.
+        what: &'static str,
+        /// The index given.
+        index: usize,
+        /// How many there are.
+        count: usize,
+    },
+    /// A value is NaN or infinite.
+    #[error("{what} is not finite at {at}")]
+    #[non_exhaustive]
+    NonFinite {
+        /// Where the value came from.
+        what: &'static str,
+        /// The position.
+        at: Position,
+    },
+    /// A point lies in no cell.
+    #[error("the point {at} lies outside the mesh")]
+    #[non_exhaustive]
+    OutsideMesh {
+        /// The point.
+        at: Position,
+    },
+    /// A point lies in the mesh, but not where the field lives.
+    #[error("the point {at} lies in cell {cell}, outside the region where the field is defined")]
+    #[non_exhaustive]
+    OutsideRegion {
+        /// The point.
+        at: Position,
+        /// The cell that holds it.
+        cell: u64,
+    },
+    /// A condition's region holds no node of the field.
+    #[error(
+        "the condition fixes nothing: the field has no node on these {what}; \
+         check that they belong to the region where the field is defined"
+    )]
+    #[non_exhaustive]
+    NothingFixed {
+        /// The kind of region.
+        what: &'static str,
+    },
+    /// A condition's point is no node of the field.
+    #[error(
+        "the condition fixes nothing: the field has no node at {at}; the nearest is at {nearest}"
+    )]
+    #[non_exhaustive]
+    NoNode {
+        /// The point given.
+        at: Position,
+        /// The node nearest to it.
+        nearest: Position,
+    },
+    /// Complex values are prescribed in a real problem.
+    #[error(
+        "a complex value is prescribed at {at}, but the problem is real; \
+         make a form complex with `.to_complex()`"
+    )]
+    #[non_exhaustive]
+    ComplexValue {
+        /// The position.
+        at: Position,
+    },
+}
+
+/// A point in a message.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Position {
+    x: [f64; 3],
+    dim: usize,
+}
+
+impl Position {
+    pub(crate) fn new(x: [f64; 3], dim: usize) -> Self {
+        Self { x, dim }
+    }
+
+    /// One coordinate for each direction of space.
+    pub fn coordinates(&self) -> &[f64] {
+        &self.x[..self.dim]
+    }
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // `Debug` switches to exponents for very large and very small numbers.
+        let coordinates: Vec<_> = self
+            .coordinates()
+            .iter()
+            .map(|x| format!("{x:?}"))
+            .collect();
+        write!(f, "({})", coordinates.join(", "))
+    }
+}

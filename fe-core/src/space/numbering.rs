@@ -1,0 +1,214 @@
+//! The unknowns of a space, free of type parameters.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Position, SpaceError};
+use crate::dofs::{DofMap, Field};
+use crate::mesh::MeshData;
+use crate::shape::Extents;
+
+/// One or more fields on one mesh, with their unknowns one field after another.
+#[derive(Debug)]
+pub(crate) struct Numbering {
+    pub fields: Vec<Field>,
+    pub shapes: Vec<Extents>,
+}
+
+impl Numbering {
+    pub fn new(parts: Vec<(DofMap, Extents)>) -> Result<Self, SpaceError> {
+        let numbering = Self::unchecked(parts);
+        for field in &numbering.fields {
+            numbering.check_mesh(field.dofs.mesh(), "a part of the mixed space")?;
+        }
+        match numbering.len() {
+            len if len >= u32::MAX as usize => Err(SpaceError::TooLarge { len }),
+            _ => Ok(numbering),
+        }
+    }
+
+    /// For the parts and components of a numbering, which cannot fail its checks.
+    pub fn unchecked(parts: Vec<(DofMap, Extents)>) -> Self {
+        let (mut fields, mut shapes, mut offset) = (Vec::new(), Vec::new(), 0);
+        for (dofs, shape) in parts {
+            let components = shape.components(dofs.mesh().space_dim());
+            let field = Field {
+                dofs,
+                components,
+                offset,
+            };
+            offset += field.len();
+            fields.push(field);
+            shapes.push(shape);
+        }
+        Self { fields, shapes }
+    }
+
+    pub fn mesh(&self) -> &Arc<MeshData> {
+        self.fields[0].dofs.mesh()
+    }
+
+    pub fn len(&self) -> usize {
+        self.fields.iter().map(Field::len).sum()
+    }
+
+    pub fn range(&self, field: usize) -> Range<usize> {
+        let field = &self.fields[field];
+        field.offset..field.offset + field.len()
+    }
+
+    pub fn part(&self, field: usize) -> (DofMap, Extents) {
+        (self.fields[field].dofs.clone(), self.shapes[field])
+    }
+
+    pub fn same_as(&self, other: &Self) -> bool {
+        self.shapes == other.shapes
+            && self
+                .fields
+                .iter()
+                .zip(&other.fields)
+                .all(|(a, b)| a.dofs.same_as(&b.dofs))
+    }
+
+    pub fn check_mesh(&self, mesh: &Arc<MeshData>, what: &'static str) -> Result<(), SpaceError> {
+        check_mesh(self.mesh(), mesh, what)
+    }
+
+    pub fn check_len(&self, found: usize) -> Result<(), SpaceError> {
+        check_len(found, self.len(), "unknowns of the space")
+    }
+
+    pub fn check_matrix(&self, (rows, columns): (usize, usize)) -> Result<(), SpaceError> {
+        match self.len() {
+            expected if (rows, columns) == (expected, expected) => Ok(()),
+            expected => Err(SpaceError::MatrixSize {
+                rows,
+                columns,
+                expected,
+            }),
+        }
+    }
+
+    /// `values` holds the same number of parts, one or two, for each unknown.
+    pub fn check_finite(&self, values: &[f64], what: &'static str) -> Result<(), SpaceError> {
+        match values.iter().position(|value| !value.is_finite()) {
+            None => Ok(()),
+            Some(i) => {
+                let at = self.unknown(i / (values.len() / self.len()))?.position;
+                Err(SpaceError::NonFinite { what, at })
+            }
+        }
+    }
+
+    pub fn unknown(&self, index: usize) -> Result<Unknown, SpaceError> {
+        check_index("unknown", index, self.len())?;
+        let part = self.fields.partition_point(|field| field.offset <= index) - 1;
+        let Field {
+            dofs,
+            components,
+            offset,
+        } = &self.fields[part];
+        let x = dofs.points()[(index - offset) / components];
+        Ok(Unknown {
+            index,
+            part,
+            component: (index - offset) % components,
+            position: Position::new(x, self.mesh().space_dim()),
+            is_mixed: self.fields.len() > 1,
+            is_scalar: self.shapes[part].rank == 0,
+        })
+    }
+
+    /// Fills `values` from a function that gives the components of all fields at a point, each as
+    /// `parts` numbers.
+    pub fn interpolate(
+        &self,
+        parts: usize,
+        function: &mut dyn FnMut(&[f64; 3], &mut [f64]),
+        values: &mut [f64],
+    ) -> Result<(), SpaceError> {
+        let mut all = vec![
+            0.0;
+            self.fields
+                .iter()
+                .map(|field| field.components * parts)
+                .sum()
+        ];
+        let mut first = 0;
+        for field in &self.fields {
+            let width = field.components * parts;
+            let nodes = values[field.offset * parts..].chunks_exact_mut(width);
+            for (x, node) in field.dofs.points().iter().zip(nodes) {
+                function(x, &mut all);
+                node.copy_from_slice(&all[first..first + width]);
+            }
+            first += width;
+        }
+        self.check_finite(values, "the interpolated function")
+    }
+}
+
+pub(crate) fn check_mesh(
+    mesh: &Arc<MeshData>,
+    other: &Arc<MeshData>,
+    what: &'static str,
+) -> Result<(), SpaceError> {
+    if Arc::ptr_eq(mesh, other) {
+        Ok(())
+    } else {
+        Err(SpaceError::OtherMesh { what })
+    }
+}
+
+pub(crate) fn check_len(found: usize, expected: usize, of: &'static str) -> Result<(), SpaceError> {
+    if found == expected {
+        Ok(())
+    } else {
+        Err(SpaceError::Length {
+            found,
+            expected,
+            of,
+        })
+    }
+}
+
+pub(crate) fn check_index(
+    what: &'static str,
+    index: usize,
+    count: usize,
+) -> Result<(), SpaceError> {
+    if index < count {
+        Ok(())
+    } else {
+        Err(SpaceError::OutOfRange { what, index, count })
+    }
+}
+
+/// What one entry of a vector stands for. It prints as "component 1 of part 0 at (0.5, 1.0)".
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Unknown {
+    /// The index into the vector.
+    pub index: usize,
+    /// The field of a mixed space, else 0.
+    pub part: usize,
+    /// The component of that field, counted row by row.
+    pub component: usize,
+    /// The position of the node.
+    pub position: Position,
+    is_mixed: bool,
+    is_scalar: bool,
+}
+
+impl fmt::Display for Unknown {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.is_scalar {
+            true => f.write_str("the value")?,
+            false => write!(f, "component {}", self.component)?,
+        }
+        if self.is_mixed {
+            write!(f, " of part {}", self.part)?;
+        }
+        write!(f, " at {}", self.position)
+    }
+}
