@@ -1,1 +1,27 @@
 //! Finite elements from weak forms written as ordinary Rust functions.
+//!
+//! `use weakform::prelude::*;` brings in all that most programs need. A program reads or makes a
+//! [`Mesh`](mesh::Mesh), puts a [`Space`](space::Space) on it, prescribes values with
+//! [`Constraints`](space::Constraints), and hands its [forms](form) to [`solve`] or
+//! [`solve_nonlinear`]. Each step under these is public too: forms assemble into matrices of
+//! [`sprs`], constraints reduce them, and any of the [`solvers`] takes the result.
+
+mod error;
+mod linear;
+mod nonlinear;
+mod output;
+pub mod prelude;
+
+pub use fe_core::{coefficient, element, form, mesh, reference, shape, space};
+pub use fe_io as io;
+pub use fe_solvers as solvers;
+pub use nalgebra;
+pub use num_complex::{self, Complex64};
+pub use sprs;
+
+pub use error::{Error, Result};
+pub use fe_core::assembly::AssemblyError;
+pub use fe_core::simd::InstructionSet;
+pub use linear::{Number, solve, solve_assembled, solve_with};
+pub use nonlinear::{solve_nonlinear, solve_nonlinear_with};
+pub use output::WriteFile;

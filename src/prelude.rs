@@ -1,0 +1,19 @@
+//! What most programs need: `use weakform::prelude::*;`.
+
+pub use crate::coefficient::{ByCell, ByRegion, IntoCoefficient, QuadratureState};
+pub use crate::element::Lagrange;
+pub use crate::form::{
+    Assembler, BilinearForm, EnergyForm, Functional, LinearForm, Placed, ResidualForm,
+};
+pub use crate::io::{read_any_mesh, read_mesh};
+pub use crate::mesh::{AnyMesh, Cells, Facets, InteriorFacets, Mesh};
+pub use crate::reference::CellType;
+pub use crate::shape::{FacetPoint, InteriorFacetPoint, Linear, Matrix, Point, Scalar, Vector};
+pub use crate::solvers::{
+    Auto, Cholesky, ConjugateGradient, LinearSolver, Lu, Newton, PreparedSolver,
+};
+pub use crate::space::{Constraints, CsrMatrix, Function, Space};
+pub use crate::{
+    Complex64, InstructionSet, WriteFile, solve, solve_assembled, solve_nonlinear,
+    solve_nonlinear_with, solve_with,
+};
