@@ -6,14 +6,24 @@
 //! [`solve_nonlinear`]. Each step under these is public too: forms assemble into matrices of
 //! [`sprs`], constraints reduce them, and any of the [`solvers`] takes the result.
 
+// The attributes name this crate, and it uses them itself.
+extern crate self as weakform;
+
+#[doc(hidden)]
+#[path = "private.rs"]
+pub mod __private;
 mod error;
 mod linear;
+mod literals;
 mod nonlinear;
 mod output;
 pub mod prelude;
 
+#[doc(inline)]
+pub use fe_core::language::operators;
 pub use fe_core::{coefficient, element, form, mesh, reference, shape, space};
 pub use fe_io as io;
+pub use fe_macros::{bilinear_form, energy_form, form_fn, functional, linear_form, residual_form};
 pub use fe_solvers as solvers;
 pub use nalgebra;
 pub use num_complex::{self, Complex64};

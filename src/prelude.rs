@@ -3,10 +3,11 @@
 pub use crate::coefficient::{ByCell, ByRegion, IntoCoefficient, QuadratureState};
 pub use crate::element::Lagrange;
 pub use crate::form::{
-    Assembler, BilinearForm, EnergyForm, Functional, LinearForm, Placed, ResidualForm,
+    Assembler, BilinearForm, EnergyForm, Functional, Jet, LinearForm, Placed, ResidualForm,
 };
 pub use crate::io::{read_any_mesh, read_mesh};
 pub use crate::mesh::{AnyMesh, Cells, Facets, InteriorFacets, Mesh};
+pub use crate::operators::*;
 pub use crate::reference::CellType;
 pub use crate::shape::{FacetPoint, InteriorFacetPoint, Linear, Matrix, Point, Scalar, Vector};
 pub use crate::solvers::{
@@ -16,4 +17,7 @@ pub use crate::space::{Constraints, CsrMatrix, Function, Space};
 pub use crate::{
     Complex64, InstructionSet, WriteFile, solve, solve_assembled, solve_nonlinear,
     solve_nonlinear_with, solve_with,
+};
+pub use crate::{
+    bilinear_form, energy_form, form_fn, functional, linear_form, matrix, residual_form, vector,
 };

@@ -25,6 +25,15 @@ pub enum AssemblyError {
         name: &'static str,
         cells: [u64; 2],
     },
+    /// A coefficient is known at one point only.
+    #[error(
+        "`{name}` of form `{form}` is a `Jet`, which serves the method `integrand` only; on a \
+         mesh, pass a constant, a closure or a function"
+    )]
+    JetOnMesh {
+        form: &'static str,
+        name: &'static str,
+    },
     /// The form and the mesh differ in their dimension of space.
     #[error("form `{form}` was made for {expected} dimension(s), but the mesh has {found}")]
     Dimension {

@@ -400,6 +400,10 @@ impl Checker<'_> {
                 self.components(parameter, values.components())?;
                 (Data::AtPoints(values), false)
             }
+            Coefficient::Jet(_) => {
+                let (form, name) = (self.signature.name, parameter.name);
+                return Err(AssemblyError::JetOnMesh { form, name });
+            }
         };
         let (form, name) = (self.signature.name, parameter.name);
         if complex && !self.signature.complex {

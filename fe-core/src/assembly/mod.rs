@@ -43,7 +43,7 @@ pub use error::AssemblyError;
 pub use pattern::Pattern;
 pub use point_values::PointValues;
 pub(crate) use schedule::Schedule;
-pub use term::{Coefficient, Domain, Given, Options, PointClosure, Term, Values};
+pub use term::{Coefficient, Domain, Given, JetNumbers, Options, PointClosure, Term, Values};
 
 use crate::dofs::Field;
 use crate::kernel::Rank;

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 
 use super::PointValues;
 use crate::dofs::Field;
-use crate::kernel::Kernel;
+use crate::kernel::{DERIVATIVES, Kernel};
 use crate::mesh::{Cells, Facets, InteriorFacets, MeshData};
 use crate::simd::InstructionSet;
 
@@ -84,7 +84,13 @@ pub enum Coefficient {
     ByCell(Arc<MeshData>, Values, Cells),
     /// Values at quadrature points. They fix the rule of the term, and have no derivatives.
     AtPoints(PointValues),
+    /// A field at a single point, which no mesh can use.
+    Jet(JetNumbers),
 }
+
+/// The derivatives of each component, on the plus and on the minus side.
+#[derive(Clone, Debug)]
+pub struct JetNumbers(pub(crate) [Vec<[Option<Complex64>; DERIVATIVES]>; 2]);
 
 impl fmt::Debug for Coefficient {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -95,6 +101,7 @@ impl fmt::Debug for Coefficient {
                 .debug_tuple("Function")
                 .field(field)
                 .finish_non_exhaustive(),
+            Self::Jet(numbers) => numbers.fmt(f),
             Self::ByCell(..) => f.debug_tuple("ByCell").finish_non_exhaustive(),
             Self::AtPoints(values) => f.debug_tuple("AtPoints").field(values).finish(),
         }

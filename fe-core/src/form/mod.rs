@@ -17,6 +17,7 @@ mod assembler;
 mod evaluate;
 mod functional;
 pub mod kind;
+mod point;
 mod region;
 
 use num_complex::Complex64;
@@ -29,6 +30,7 @@ use crate::shape::Scalar;
 use crate::space::SpaceError;
 
 pub use assembler::Assembler;
+pub use point::{Jet, Jets, PointData};
 pub use region::{Join, Placed, Region};
 
 /// A form a(u, v), linear in a trial function of shape `U` and a test function of shape `V`.

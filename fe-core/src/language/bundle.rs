@@ -45,14 +45,18 @@ pub trait Merge<Other> {
     type Merged;
 }
 
+/// Holds no new mistake. Behind this one name, the compiler's notes on an error are shorter.
+pub trait Sound<C: Context> {}
+
+impl<C: Context, A: Lift<C, Lifted: Bundle<C, Verdict: Passes>>> Sound<C> for A {}
+
 /// Reports a mistake in an expression.
 #[inlined]
-pub fn check<C: Context, A: Lift<C>>(expression: A) -> <A::Lifted as Bundle<C>>::Checked
-where
-    <A::Lifted as Bundle<C>>::Verdict: Passes,
-{
+pub fn check<C: Context, A: Lift<C> + Sound<C>>(expression: A) -> Checked<C, A> {
     expression.lift().recast()
 }
+
+type Checked<C, A> = <<A as Lift<C>>::Lifted as Bundle<C>>::Checked;
 
 /// The value of `let x: Vector = ..`.
 #[inlined]

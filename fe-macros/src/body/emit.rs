@@ -7,7 +7,8 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::Expr;
 
 impl Rewriter<'_> {
-    /// `function::<generics>(arguments)`.
+    /// `function::<generics>(arguments)`. The path alone spans the whole extent too, which keeps the
+    /// compiler from adding a label about a call that the user never wrote.
     pub(super) fn library(
         &self,
         extent: Extent,
@@ -20,7 +21,7 @@ impl Rewriter<'_> {
         let path = function
             .split("::")
             .map(|segment| Ident::new(segment, span));
-        let generics = (!generics.is_empty()).then(|| quote_spanned!(span=> ::<#generics>));
+        let generics = (!generics.is_empty()).then(|| quote_spanned!(extent.last=> ::<#generics>));
         let callee = quote_spanned!(span=> #runtime #(::#path)* #generics);
         Expr::Verbatim(quote_spanned!(extent.last=> #callee(#arguments)))
     }

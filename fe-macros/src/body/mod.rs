@@ -24,7 +24,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use scope::{Facts, Site, Variable};
 use std::collections::HashMap;
-use syn::{Block, Error, Pat, Result};
+use syn::{Block, Error, Pat};
 
 /// What surrounds a body. The token streams are types.
 pub struct Setting<'a> {
@@ -72,12 +72,8 @@ struct Rewriter<'a> {
 /// The site whose facts tell whether the body returns under a branch on a field.
 const EARLY_RETURN: Site = Vec::new();
 
-/// The statements of the rewritten body.
-pub fn rewrite(
-    setting: &Setting,
-    parameters: &[(Pat, Binding)],
-    body: &Block,
-) -> Result<TokenStream> {
+/// The statements of the rewritten body, or the errors in their place.
+pub fn rewrite(setting: &Setting, parameters: &[(Pat, Binding)], body: &Block) -> TokenStream {
     let mut facts = HashMap::new();
     loop {
         let mut pass = Rewriter {
@@ -103,7 +99,7 @@ pub fn rewrite(
 }
 
 impl Rewriter<'_> {
-    fn finish(self, body: &Block) -> Result<TokenStream> {
+    fn finish(self, body: &Block) -> TokenStream {
         let returns_early = self.facts_at(&EARLY_RETURN).held;
         let Setting {
             runtime,
@@ -111,12 +107,14 @@ impl Rewriter<'_> {
             result,
             ..
         } = self.setting;
-        let mut errors = self.errors.into_iter();
-        if let Some(mut first) = errors.next() {
-            first.extend(errors);
-            return Err(first);
+        if !self.errors.is_empty() {
+            return self
+                .errors
+                .into_iter()
+                .map(Error::into_compile_error)
+                .collect();
         }
-        Ok(if returns_early {
+        if returns_early {
             quote! {
                 let mut __exit = #runtime::Exit::<#context, #result>::open();
                 let __result = #body;
@@ -124,7 +122,7 @@ impl Rewriter<'_> {
             }
         } else {
             quote!(#body)
-        })
+        }
     }
 
     /// Reports a mistake, once however often the body repeats it.

@@ -6,7 +6,7 @@ use crate::parse::{Argument, Form, Kind, Parameter};
 use crate::runtime::Runtime;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
-use syn::{GenericParam, Generics, Ident, Pat, Result, ReturnType, Type, parse_quote};
+use syn::{GenericParam, Generics, Ident, Pat, ReturnType, Type, parse_quote};
 
 /// The pieces of the expansion that the parameters after `w` add to.
 #[derive(Default)]
@@ -34,7 +34,7 @@ struct Expansion<'a> {
     number: TokenStream,
 }
 
-pub fn expand(form: &Form, runtime: &Runtime) -> Result<TokenStream> {
+pub fn expand(form: &Form, runtime: &Runtime) -> TokenStream {
     let pinned = proc_macro2::Literal::usize_unsuffixed(form.options.dim.unwrap_or(0));
     let dim = if form.options.dim.is_some() {
         quote!(#pinned)
@@ -57,12 +57,12 @@ pub fn expand(form: &Form, runtime: &Runtime) -> Result<TokenStream> {
 }
 
 impl Expansion<'_> {
-    fn constructor(&self) -> Result<TokenStream> {
+    fn constructor(&self) -> TokenStream {
         let Self {
             form, runtime, dim, ..
         } = self;
         let parameters = self.parameters();
-        let integrand = self.integrand(&parameters)?;
+        let integrand = self.integrand(&parameters);
         let Parameters {
             generics,
             declared,
@@ -83,7 +83,7 @@ impl Expansion<'_> {
             &form.function.sig.ident,
         );
         let form_type = self.form_type();
-        Ok(quote! {
+        quote! {
             #(#attributes)*
             #visibility fn #name #own (#(#declared),*) -> #form_type #bounds {
                 #integrand
@@ -92,7 +92,7 @@ impl Expansion<'_> {
                     ::std::vec![#(#converted),*],
                 )
             }
-        })
+        }
     }
 
     fn form_type(&self) -> TokenStream {
@@ -181,7 +181,7 @@ impl Expansion<'_> {
             .push((pattern.clone(), Binding::Field(Taint::FIELD)));
     }
 
-    fn integrand(&self, parameters: &Parameters) -> Result<TokenStream> {
+    fn integrand(&self, parameters: &Parameters) -> TokenStream {
         let Self {
             form,
             runtime,
@@ -249,7 +249,8 @@ impl Expansion<'_> {
             result: result.clone(),
             measure: Some(form.measure),
         };
-        let body = body::rewrite(&setting, &bindings, &form.function.block)?;
+        // After a mistake in the body the constructor still stands, so its callers stay quiet.
+        let body = body::rewrite(&setting, &bindings, &form.function.block);
 
         let complex = if form.options.complex {
             role("Known")
@@ -265,7 +266,7 @@ impl Expansion<'_> {
         let (own, types, bounds) = generics.split_for_impl();
         let used = generics.type_params().map(|parameter| &parameter.ident);
         let (signature, allowances) = (self.signature(parameters), super::allowances());
-        Ok(quote! {
+        quote! {
             struct __Integrand #own (#(#stored,)* ::core::marker::PhantomData<(#(#used,)*)>) #bounds;
 
             impl #own #runtime::Integrand for __Integrand #types #bounds {
@@ -286,7 +287,7 @@ impl Expansion<'_> {
                     #body
                 }
             }
-        })
+        }
     }
 
     fn signature(&self, parameters: &Parameters) -> TokenStream {

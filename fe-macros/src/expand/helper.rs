@@ -75,7 +75,7 @@ pub fn expand(
         result: inner.clone(),
         measure: None,
     };
-    let body = body::rewrite(&setting, &helper.bindings, &function.block)?;
+    let body = body::rewrite(&setting, &helper.bindings, &function.block);
 
     function.sig.generics.params.extend(helper.generics);
     function.sig.output = parse_quote!(-> #outer);

@@ -29,8 +29,9 @@ pub fn attribute(kind: Option<Kind>, options: TokenStream, item: TokenStream) ->
     };
     let runtime = Runtime::find();
     let expansion = match kind {
-        Some(kind) => Form::parse(kind, options, function.clone())
-            .and_then(|form| form::expand(&form, &runtime)),
+        Some(kind) => {
+            Form::parse(kind, options, function.clone()).map(|form| form::expand(&form, &runtime))
+        }
         None => helper::expand(options, function.clone(), &runtime),
     };
     expansion.unwrap_or_else(|error| stub(&function, kind.is_some(), error))
@@ -46,15 +47,16 @@ fn function(item: TokenStream) -> Result<ItemFn> {
     }
 }
 
-/// Stands in after a mistake. The error takes the place of a type, and the compiler says nothing
+/// Stands in after a mistake. The error is the length of an array type, and the compiler says nothing
 /// more about whatever has that type; so the callers stay quiet.
 fn stub(function: &ItemFn, is_form: bool, error: Error) -> TokenStream {
     let mut errors = error.into_iter().map(Error::into_compile_error);
     let first = errors.next();
+    let first = quote!([(); #first]);
     let (visibility, name) = (&function.vis, &function.sig.ident);
     let item = if is_form {
         // A constant, since it is not known which parameters the callers will pass.
-        quote!(#[allow(non_upper_case_globals)] #visibility const #name: #first = ::core::unreachable!();)
+        quote!(#[allow(non_upper_case_globals)] #visibility const #name: #first = loop {};)
     } else {
         let inputs = function.sig.inputs.iter().map(|input| match input {
             FnArg::Receiver(receiver) => quote!(#receiver),
