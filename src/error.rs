@@ -11,6 +11,8 @@ use fe_core::space::{SpaceError, Unknown};
 use fe_io::{ReadError, WriteError};
 use fe_solvers::{NewtonError, SingularCause, SolveError};
 
+use crate::forms::ElasticError;
+
 /// The result of anything in this library, as in `fn main() -> weakform::Result<()>`.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -32,6 +34,9 @@ pub enum Error {
     /// Values by cell or by region are invalid.
     #[error(transparent)]
     Coefficient(#[from] CoefficientError),
+    /// Elastic constants describe no stable material.
+    #[error(transparent)]
+    Elastic(#[from] ElasticError),
     /// A form cannot be assembled or evaluated.
     #[error(transparent)]
     Form(#[from] FormError),

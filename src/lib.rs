@@ -13,6 +13,7 @@ extern crate self as weakform;
 #[path = "private.rs"]
 pub mod __private;
 mod error;
+pub mod forms;
 mod linear;
 mod literals;
 mod nonlinear;
