@@ -1,0 +1,94 @@
+//! Stokes flow on Taylor–Hood elements: quadratic velocity u, linear pressure p.
+//!
+//! ```text
+//! −Δu + ∇p = 0,   div u = 0
+//!
+//! ∫ ∇u : ∇v − p div v − q div u = 0
+//! ```
+//!
+//! - The channel [0, 2] × [0, 1] has u = (4y(1 − y), 0) on the left, u = 0 on its walls, and the
+//!   natural condition (∇u) n = p n on the right. The elements hold Poiseuille's solution exactly.
+//! - The cavity [0, 1]² has u = (4x(1 − x), 0) on its lid, u = 0 on its walls, and ∫ p = 0. The
+//!   reference values are those of GetFEM and scikit-fem on the same mesh.
+
+mod common;
+
+use common::Tolerance::{Absolute, Relative};
+use common::{check, reference_mesh};
+use weakform::prelude::*;
+
+#[bilinear_form]
+fn stokes((u, p): (Vector, Scalar), (v, q): (Vector, Scalar), w: Point) -> f64 {
+    inner(grad(u), grad(v)) - p * div(v) - q * div(u)
+}
+
+fn taylor_hood(mesh: &Mesh<2>) -> weakform::Result<Space<2, (Vector, Scalar)>> {
+    let velocity = Space::vector(mesh, Lagrange(2))?;
+    let pressure = Space::scalar(mesh, Lagrange(1))?;
+    Ok(Space::mixed((&velocity, &pressure))?)
+}
+
+fn channel() -> weakform::Result<()> {
+    let mesh = reference_mesh("rect.msh")?;
+    let space = taylor_hood(&mesh)?;
+    let parabola = |[_, y]: [f64; 2]| [4.0 * y * (1.0 - y), 0.0];
+    let fixed = Constraints::new(&space)
+        .fix_part::<0>(mesh.facets("left")?, parabola)?
+        .fix_part::<0>(mesh.facets("top")?, [0.0, 0.0])?
+        .fix_part::<0>(mesh.facets("bottom")?, [0.0, 0.0])?;
+    let flow = solve(&stokes(), &LinearForm::zero(), &fixed)?;
+
+    let exact = space.interpolate(|x| (parabola(x), 8.0 * (2.0 - x[0])))?;
+    let (u_error, p_error) = flow.add_scaled(-1.0, &exact)?.split();
+    let largest = |values: &[f64]| values.iter().fold(0.0, |max, value| value.abs().max(max));
+    println!("channel");
+    check(
+        "max error of u",
+        largest(u_error.values()),
+        0.0,
+        Absolute(1e-10),
+    )?;
+    check(
+        "max error of p",
+        largest(p_error.values()),
+        0.0,
+        Absolute(1e-10),
+    )?;
+    flow.write_named("stokes_channel.vtu", &["velocity", "pressure"])
+}
+
+fn cavity() -> weakform::Result<()> {
+    let mesh = reference_mesh("square.msh")?;
+    let lid = |[x, _]: [f64; 2]| [4.0 * x * (1.0 - x), 0.0];
+    // An enclosed flow leaves the level of the pressure open. Pin it at a corner, then shift it.
+    let fixed = Constraints::new(&taylor_hood(&mesh)?)
+        .fix_part::<0>(mesh.boundary(), [0.0, 0.0])?
+        .fix_part::<0>(mesh.facets("top")?, lid)?
+        .fix_part::<1>([0.0, 0.0], 0.0)?;
+    let (u, p) = solve(&stokes(), &LinearForm::zero(), &fixed)?.split();
+    let one = p.space().interpolate(|_| 1.0)?;
+    let p = p.add_scaled(-p.integral()? / one.integral()?, &one)?;
+
+    println!("cavity");
+    let tolerance = Relative(1e-8);
+    check(
+        "u_x(0.5, 0.5)",
+        u.at([0.5, 0.5])?.x,
+        -0.1822445979,
+        tolerance,
+    )?;
+    check(
+        "p(0.25, 0.75)",
+        p.at([0.25, 0.75])?,
+        -3.198965696,
+        tolerance,
+    )?;
+    check("‖∇u‖²", u.h1_seminorm()?.powi(2), 4.65664562, tolerance)?;
+    check("‖p‖²", p.l2_norm()?.powi(2), 11.54913239, tolerance)?;
+    Function::join((&u, &p))?.write_named("stokes_cavity.vtu", &["velocity", "pressure"])
+}
+
+fn main() -> weakform::Result<()> {
+    channel()?;
+    cavity()
+}
