@@ -106,6 +106,12 @@ pub enum SpaceError {
         /// The kind of region.
         what: &'static str,
     },
+    /// A condition is put on the boundary of a closed curve or surface.
+    #[error(
+        "the condition fixes nothing: the region is closed and has no boundary; \
+         fix the value at a node instead"
+    )]
+    NoBoundary,
     /// A condition's point is no node of the field.
     #[error(
         "the condition fixes nothing: the field has no node at {at}; the nearest is at {nearest}"

@@ -103,7 +103,11 @@ impl Target<'_> {
                         sites.extend(locals.iter().map(|&local| site(position, local)));
                     }
                 }
-                SpaceError::NothingFixed { what: "facets" }
+                // Only a boundary can be empty.
+                match facets.is_empty() {
+                    true => SpaceError::NoBoundary,
+                    false => SpaceError::NothingFixed { what: "facets" },
+                }
             }
             Self::Cells(cells) => {
                 check_mesh(mesh, cells.mesh(), "the region of the condition")?;

@@ -222,6 +222,13 @@ fn mistakes_are_errors() -> Outcome {
         none().impose(&foreign.zero()),
         Err(SpaceError::OtherSpace { .. })
     ));
+    let corners = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
+    let ring = Mesh::new(&corners, CellType::Segment2, &[0, 1, 1, 2, 2, 0])?;
+    let closed = Constraints::new(&Space::scalar(&ring, Lagrange(1))?);
+    assert!(matches!(
+        closed.fix(ring.boundary(), 0.0),
+        Err(SpaceError::NoBoundary)
+    ));
     let small: CsrMatrix = CsrMatrix::eye(3);
     assert!(matches!(
         none().reduce_matrix(&small),
