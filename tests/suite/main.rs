@@ -1,0 +1,10 @@
+//! Tests through the public API. They share one binary, because each binary takes long to link.
+
+mod algebra;
+mod coefficients;
+mod common;
+mod linear;
+mod mixed;
+mod nonlinear;
+mod pitfalls;
+mod reuse;
