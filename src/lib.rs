@@ -9,7 +9,8 @@
 // The attributes name this crate, and it uses them itself.
 extern crate self as weakform;
 
-#[doc(hidden)]
+// Hidden from rustdoc only: the compiler spells out the whole path of a hidden item in its errors.
+#[cfg_attr(doc, doc(hidden))]
 #[path = "private.rs"]
 pub mod __private;
 mod error;

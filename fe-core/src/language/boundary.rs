@@ -1,6 +1,6 @@
 //! Where a value must fit a type that is already fixed: a result, a variable, a helper's parameter.
 
-use super::bundle::{Bundle, Lift, each_tuple};
+use super::bundle::{Bundle, Holding, Lift, each_tuple};
 use super::context::NumberOf;
 use super::fault::{ArgumentNotLinear, Passes, Reassigned};
 use super::role::{Renamed, first_of};
@@ -118,6 +118,12 @@ pub fn assign<C: Context, Target>(
     *variable = value.pass();
 }
 
+/// The first value, a constant, of a variable that goes on to hold values in the role `R`.
+#[inlined]
+pub fn hold_constant<C: Context, R: Role, A: Lift<C> + Argument<C, Variable, Holding<C, A, R>>>(first: A) -> Holding<C, A, R> {
+    first.pass()
+}
+
 /// An assignment under a condition on a field.
 #[inlined]
 pub fn assign_where<C: Context, Target: Bundle<C>>(
@@ -188,3 +194,6 @@ pub fn expect_dim<C: Context>(helper: &str, dim: usize) {
 pub fn call<T>(body: impl FnOnce() -> T) -> T {
     body()
 }
+
+/// A type left to inference.
+pub type Inferred<T> = T;

@@ -80,22 +80,15 @@ pub fn hold_zero<C: Context, R: Role, A: Lift<C, Lifted: Recast<Holding<C, A, R>
     zero.lift().recast()
 }
 
-type Holding<C, A, R> = <<A as Lift<C>>::Lifted as Bundle<C>>::Holding<R>;
+pub type Holding<C, A, R> = <<A as Lift<C>>::Lifted as Bundle<C>>::Holding<R>;
 
 /// A branch on a field: both sides were computed, and each lane takes one.
 #[inlined]
-pub fn branch<C: Context, A, B>(mask: Mask<C>, yes: A, no: B) -> <Either<A, B> as Lift<C>>::Lifted
-where
-    Either<A, B>: Lift<C>,
-{
-    Bundle::choose(
-        mask.0,
-        Either::<A, B>::First(yes).lift(),
-        Either::<A, B>::Second(no).lift(),
-    )
+pub fn branch<C: Context, A: Lift<C>>(mask: Mask<C>, [yes, no]: [A; 2]) -> A::Lifted {
+    Bundle::choose(mask.0, yes.lift(), no.lift())
 }
 
-/// The arms of a branch on a plain value, whose types may differ as `k` and `1.0` do.
+/// The arms of a branch, whose types may differ as `k` and `1.0` do.
 #[derive(Clone, Copy)]
 pub enum Either<A, B> {
     First(A),

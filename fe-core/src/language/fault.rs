@@ -65,10 +65,10 @@ faults! {
         "multiply by the test function; an integral without one is a `#[functional]` or an `#[energy_form]`";
     LacksBoth breaks HoldsBoth:
         "this integrand lacks the trial and the test function", "it depends on neither",
-        "an integral of known fields is a `#[functional]`";
+        "a branch that adds nothing is `0.0`; an integral of known fields is a `#[functional]`";
     Reassigned breaks KeepsItsFactors:
-        "this value and the variable it is assigned to differ in whether they hold the trial or the test function",
-        "it does not fit the variable",
+        "this variable holds the trial or the test function at one time, but not at another",
+        "this differs from the variable's other values",
         "in a loop or a branch a variable keeps its kind: start a sum at `0.0`, and give a product a new `let`";
 }
 

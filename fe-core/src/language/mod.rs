@@ -28,9 +28,9 @@ mod value;
 
 pub use boundary::{
     Argument, Declared, Exit, Following, Integrated, LinearArgument, NonlinearArgument,
-    PlainNumber, assign, assign_where, call, expect_dim, returned,
+    PlainNumber, assign, assign_where, call, expect_dim, hold_constant, Inferred, returned,
 };
-pub use bundle::{Either, Recast, annotated, branch, check, hold, hold_zero};
+pub use bundle::{Either, Recast, Sound, annotated, branch, check, hold, hold_zero};
 pub use condition::{
     Mask, condition, equal, greater, greater_or_equal, less, less_or_equal, unequal,
 };

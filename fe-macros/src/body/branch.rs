@@ -209,12 +209,12 @@ impl Rewriter<'_> {
         }
         self.depth -= 1;
         let value = match &values[..] {
-            [yes, no] => self
-                .checked(
-                    extent,
-                    self.in_context(extent, "branch", 2, quote!(#test, #yes, #no)),
-                )
-                .into_token_stream(),
+            [yes, no] => {
+                let [first, second] = [("Either::First", yes), ("Either::Second", no)]
+                    .map(|(arm, value)| self.library(extent, arm, quote!(), quote!(#value)));
+                let chosen = self.in_context(extent, "branch", 1, quote!(#test, [#first, #second]));
+                self.checked(extent, chosen).into_token_stream()
+            }
             [only] if branch.else_branch.is_some() => quote!(#only),
             [only] => quote_spanned!(extent.last=> let () = #only;),
             _ => quote!(),

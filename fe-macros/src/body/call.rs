@@ -9,6 +9,7 @@ use syn::visit_mut::VisitMut;
 use syn::{Expr, ExprCall, ExprMethodCall, Ident, Path};
 
 const DERIVATIVES: &str = "grad div curl hess";
+const PINNED: &str = "cross curl voigt_strain voigt_stress";
 const SIDES: &str = "jump avg plus minus";
 /// The operators by their number of arguments.
 const OPERATORS: [&str; 3] = [
@@ -138,6 +139,12 @@ impl Rewriter<'_> {
         let mut taint = Taint::of_all(arguments) | Taint::FIELD;
         if !among_arity(&OPERATORS, name, arguments.len()) {
             return taint;
+        }
+        // The types would find this too, but once for each use.
+        if among(PINNED, name) && !self.setting.pinned && Taint::of_all(arguments).field {
+            let message = "the shapes of `cross`, `curl` and Voigt vectors depend on the dimension; \
+                           add `(dim = 2)` or `(dim = 3)` to the attribute";
+            self.refuse(extent, message);
         }
         if among(DERIVATIVES, name) && taint.computed {
             let message = format!(

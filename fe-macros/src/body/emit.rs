@@ -27,23 +27,15 @@ impl Rewriter<'_> {
     }
 
     /// Calls a function that is generic over the context and then `inferred` more types.
-    pub(super) fn in_context(
-        &self,
-        extent: Extent,
-        function: &str,
-        inferred: usize,
-        arguments: impl ToTokens,
-    ) -> Expr {
-        let (context, blanks) = (
-            &self.setting.context,
-            std::iter::repeat_n(quote!(_), inferred),
-        );
-        self.library(
-            extent,
-            function,
-            quote!(#context #(, #blanks)*),
-            arguments.into_token_stream(),
-        )
+    pub(super) fn in_context(&self, extent: Extent, function: &str, inferred: usize, arguments: impl ToTokens) -> Expr {
+        let (context, blanks) = (&self.setting.context, std::iter::repeat_n(self.blank(extent), inferred));
+        self.library(extent, function, quote!(#context #(, #blanks)*), arguments.into_token_stream())
+    }
+
+    /// `_`, written so as to span `extent`: the compiler puts an unmet bound on the type's span.
+    pub(super) fn blank(&self, extent: Extent) -> TokenStream {
+        let runtime = self.setting.runtime.at(extent.first);
+        quote_spanned!(extent.last=> #runtime::Inferred<_>)
     }
 
     pub(super) fn checked(&self, extent: Extent, expression: impl ToTokens) -> Expr {
@@ -61,29 +53,18 @@ impl Rewriter<'_> {
     /// Lets a plain zero stand beside terms of any role.
     pub(super) fn admit_zero(&self, expression: &mut Expr, taint: Taint) {
         if taint.zero && !taint.field {
-            *expression = self.zero_in_role(expression, "Nil");
+            *expression = self.in_role("hold_zero", expression, "Nil");
         }
     }
 
-    fn zero_in_role(&self, zero: &Expr, role: &str) -> Expr {
-        let (runtime, context, role) = (
-            self.setting.runtime,
-            &self.setting.context,
-            Ident::new(role, Span::call_site()),
-        );
-        self.library(
-            Extent::of(zero),
-            "hold_zero",
-            quote!(#context, #runtime::#role, _),
-            zero.to_token_stream(),
-        )
+    fn in_role(&self, function: &str, value: &Expr, role: &str) -> Expr {
+        let (runtime, context, role) = (self.setting.runtime, &self.setting.context, Ident::new(role, Span::call_site()));
+        let (extent, blank) = (Extent::of(value), self.blank(Extent::of(value)));
+        self.library(extent, function, quote!(#context, #runtime::#role, #blank), value.to_token_stream())
     }
 
     /// The first value of a variable that goes on to hold values of taint `later`.
     pub(super) fn first_value(&self, value: &Expr, first: Taint, later: Taint) -> Expr {
-        if !first.zero {
-            return self.in_context(Extent::of(value), "hold", 1, value);
-        }
         let role = match (later.trial, later.test) {
             (true, _) if self.setting.measure.is_none() => "Varied",
             (true, true) => "Both",
@@ -91,7 +72,13 @@ impl Rewriter<'_> {
             (false, true) => "Test",
             (false, false) => "Known",
         };
-        self.zero_in_role(value, role)
+        if first.zero {
+            self.in_role("hold_zero", value, role)
+        } else if first.field {
+            self.in_context(Extent::of(value), "hold", 1, value)
+        } else {
+            self.in_role("hold_constant", value, role)
+        }
     }
 
     /// Gives alternatives of several types one type, which a check around them then resolves.

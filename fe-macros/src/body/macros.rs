@@ -179,7 +179,8 @@ impl Rewriter<'_> {
             &self.setting.context,
             Field::sized(sizes).shape(&self.setting.space, self.setting.runtime),
         );
-        let literal = self.library(extent, "literal", quote!(#context, #shape, _), list);
+        let blank = self.blank(extent);
+let literal = self.library(extent, "literal", quote!(#context, #shape, #blank), list);
         (
             self.checked(extent, literal),
             Taint {

@@ -32,6 +32,7 @@ pub struct Setting<'a> {
     pub context: TokenStream,
     /// The dimension as a size.
     pub space: TokenStream,
+    pub pinned: bool,
     /// The rule that the result is checked by, and its type.
     pub place: TokenStream,
     pub result: TokenStream,

@@ -160,13 +160,13 @@ impl Rewriter<'_> {
     /// Holds `let x: Vector = ..` to its word.
     fn annotate(&self, value: &mut Expr, field: &Field) {
         let (extent, context) = (Extent::of(value), &self.setting.context);
-        let shape = field.shape(&self.setting.space, self.setting.runtime);
+        let (shape, blank) = (field.shape(&self.setting.space, self.setting.runtime), self.blank(extent));
         *value = self.checked(
             extent,
             self.library(
                 extent,
                 "annotated",
-                quote!(#context, #shape, _),
+                quote!(#context, #shape, #blank),
                 value.to_token_stream(),
             ),
         );

@@ -1,0 +1,8 @@
+use weakform::prelude::*;
+
+#[bilinear_form]
+fn form(u: Scalar, v: Scalar, w: Point) -> f64 {
+    if w.x[0] < 0.5 { u * v } else { 1.0 }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+use weakform::prelude::*;
+
+#[bilinear_form]
+fn form(u: Scalar, v: Scalar, w: Point) -> f64 {
+    div(u) * v
+}
+
+fn main() {}

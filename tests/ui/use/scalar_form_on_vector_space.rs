@@ -1,0 +1,13 @@
+use weakform::prelude::*;
+
+#[bilinear_form]
+fn form(u: Scalar, v: Scalar, w: Point) -> f64 {
+    u * v
+}
+
+fn main() -> weakform::Result<()> {
+    let mesh: Mesh<2> = read_mesh("plate.msh")?;
+    let space = Space::vector(&mesh, Lagrange(1))?;
+    form().assemble(&space)?;
+    Ok(())
+}
