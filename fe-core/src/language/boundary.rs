@@ -120,7 +120,9 @@ pub fn assign<C: Context, Target>(
 
 /// The first value, a constant, of a variable that goes on to hold values in the role `R`.
 #[inlined]
-pub fn hold_constant<C: Context, R: Role, A: Lift<C> + Argument<C, Variable, Holding<C, A, R>>>(first: A) -> Holding<C, A, R> {
+pub fn hold_constant<C: Context, R: Role, A: Lift<C> + Argument<C, Variable, Holding<C, A, R>>>(
+    first: A,
+) -> Holding<C, A, R> {
     first.pass()
 }
 

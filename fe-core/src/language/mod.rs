@@ -27,10 +27,10 @@ mod tensor;
 mod value;
 
 pub use boundary::{
-    Argument, Declared, Exit, Following, Integrated, LinearArgument, NonlinearArgument,
-    PlainNumber, assign, assign_where, call, expect_dim, hold_constant, Inferred, returned,
+    Argument, Declared, Exit, Following, Inferred, Integrated, LinearArgument, NonlinearArgument,
+    PlainNumber, assign, assign_where, call, expect_dim, hold_constant, returned,
 };
-pub use bundle::{Either, Recast, Sound, annotated, branch, check, hold, hold_zero};
+pub use bundle::{Either, Lift, Recast, Sound, annotated, branch, check, hold, hold_zero};
 pub use condition::{
     Mask, condition, equal, greater, greater_or_equal, less, less_or_equal, unequal,
 };
@@ -40,5 +40,5 @@ pub use index::{Literal, at};
 pub use literal::{literal, zeros};
 pub use operand::{Operand, operand};
 pub use role::{Both, Fault, Known, Nil, Role, Test, Trial, Varied};
-pub use tensor::{Rank0, Rank1, Rank2, Tensor};
+pub use tensor::{Rank0, Rank1, Rank2, Tensor, Unknown};
 pub use value::Value;

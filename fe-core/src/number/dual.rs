@@ -125,7 +125,10 @@ impl<T: Number> Number for Dual<T> {
         }
     }
     fn write(self, results: &mut [Batch], part: usize) {
-        self.slope_or_zero().write(results, part);
+        // What is undefined has no derivative, though the formula for one may be finite, as 1/x is
+        // where ln x is NaN.
+        let defined = self.value.is_equal(self.value);
+        T::choose(defined, self.slope_or_zero(), T::constant(f64::NAN)).write(results, part);
     }
     fn apply<F: Elementary>(self) -> Self {
         let value = self.value.apply::<F>();

@@ -27,9 +27,23 @@ impl Rewriter<'_> {
     }
 
     /// Calls a function that is generic over the context and then `inferred` more types.
-    pub(super) fn in_context(&self, extent: Extent, function: &str, inferred: usize, arguments: impl ToTokens) -> Expr {
-        let (context, blanks) = (&self.setting.context, std::iter::repeat_n(self.blank(extent), inferred));
-        self.library(extent, function, quote!(#context #(, #blanks)*), arguments.into_token_stream())
+    pub(super) fn in_context(
+        &self,
+        extent: Extent,
+        function: &str,
+        inferred: usize,
+        arguments: impl ToTokens,
+    ) -> Expr {
+        let (context, blanks) = (
+            &self.setting.context,
+            std::iter::repeat_n(self.blank(extent), inferred),
+        );
+        self.library(
+            extent,
+            function,
+            quote!(#context #(, #blanks)*),
+            arguments.into_token_stream(),
+        )
     }
 
     /// `_`, written so as to span `extent`: the compiler puts an unmet bound on the type's span.
@@ -58,9 +72,18 @@ impl Rewriter<'_> {
     }
 
     fn in_role(&self, function: &str, value: &Expr, role: &str) -> Expr {
-        let (runtime, context, role) = (self.setting.runtime, &self.setting.context, Ident::new(role, Span::call_site()));
+        let (runtime, context, role) = (
+            self.setting.runtime,
+            &self.setting.context,
+            Ident::new(role, Span::call_site()),
+        );
         let (extent, blank) = (Extent::of(value), self.blank(Extent::of(value)));
-        self.library(extent, function, quote!(#context, #runtime::#role, #blank), value.to_token_stream())
+        self.library(
+            extent,
+            function,
+            quote!(#context, #runtime::#role, #blank),
+            value.to_token_stream(),
+        )
     }
 
     /// The first value of a variable that goes on to hold values of taint `later`.

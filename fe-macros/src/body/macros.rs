@@ -180,7 +180,7 @@ impl Rewriter<'_> {
             Field::sized(sizes).shape(&self.setting.space, self.setting.runtime),
         );
         let blank = self.blank(extent);
-let literal = self.library(extent, "literal", quote!(#context, #shape, #blank), list);
+        let literal = self.library(extent, "literal", quote!(#context, #shape, #blank), list);
         (
             self.checked(extent, literal),
             Taint {

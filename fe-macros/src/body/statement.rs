@@ -160,7 +160,10 @@ impl Rewriter<'_> {
     /// Holds `let x: Vector = ..` to its word.
     fn annotate(&self, value: &mut Expr, field: &Field) {
         let (extent, context) = (Extent::of(value), &self.setting.context);
-        let (shape, blank) = (field.shape(&self.setting.space, self.setting.runtime), self.blank(extent));
+        let (shape, blank) = (
+            field.shape(&self.setting.space, self.setting.runtime),
+            self.blank(extent),
+        );
         *value = self.checked(
             extent,
             self.library(

@@ -247,7 +247,8 @@ impl Expansion<'_> {
                 "Integrated"
             }),
             result: result.clone(),
-            pinned: form.options.dim.is_some(), measure: Some(form.measure),
+            pinned: form.options.dim.is_some(),
+            measure: Some(form.measure),
         };
         // After a mistake in the body the constructor still stands, so its callers stay quiet.
         let body = body::rewrite(&setting, &bindings, &form.function.block);

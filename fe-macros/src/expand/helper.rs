@@ -73,7 +73,8 @@ pub fn expand(
         space: helper.inside.space.clone(),
         place: quote!(#runtime::Declared),
         result: inner.clone(),
-        pinned: options.dim.is_some(), measure: None,
+        pinned: options.dim.is_some(),
+        measure: None,
     };
     let body = body::rewrite(&setting, &helper.bindings, &function.block);
 

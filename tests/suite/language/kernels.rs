@@ -66,3 +66,17 @@ fn anything_else_gets_a_margin() {
     assert_eq!(degree(&plan(&area(), Rank::Matrix), 1), 0);
     assert_eq!(degree(&plan(&area(), Rank::Matrix), 2), 6);
 }
+
+#[test]
+fn an_undefined_energy_has_no_residual_and_no_tangent() {
+    #[energy_form]
+    fn barrier(u: Scalar, w: Point) -> f64 {
+        if u > 5.0 { f64::NAN } else { -u.ln() }
+    }
+    let space = Space::scalar(&Mesh::interval(0.0, 1.0, 3).unwrap(), Lagrange(1)).unwrap();
+    for (state, defined) in [(-1.0, false), (1.0, true), (6.0, false)] {
+        let u = space.interpolate(|_| state).unwrap();
+        assert_eq!(barrier().residual(&u).is_ok(), defined);
+        assert_eq!(barrier().tangent(&u).is_ok(), defined);
+    }
+}

@@ -110,7 +110,7 @@ fn the_methods_of_f64_give_what_they_give_on_numbers() {
         a.exp() + 2.0 * b.exp2() + 3.0 * a.exp_m1() + 4.0 * b.ln() + 5.0 * a.ln_1p() + 6.0 * b.log2() + 7.0 * a.log10() + a.log(b);
         a.sqrt() + 2.0 * b.cbrt() + 3.0 * a.powi(-3) + 4.0 * b.powf(a) + 5.0 * 2.0f64.powf(a) + 6.0 * a.hypot(b) + b.recip();
         (-b).abs() + 2.0 * a.max(0.5) + 3.0 * b.min(2.0) + 4.0 * b.clamp(a, 2.0) + 5.0 * (-a).signum() + 6.0 * a.copysign(-b);
-        b.floor() + 2.0 * b.ceil() + 4.0 * b.round() + 8.0 * b.round_ties_even() + 16.0 * (-b).trunc() + (-b).fract();
+        b.floor() + 2.0 * b.ceil() + 4.0 * b.round() + 8.0 * b.round_ties_even() + 16.0 * (-b).trunc() + (-a).fract();
         -b % a + 2.0 * (-b).rem_euclid(a) + 3.0 * b.div_euclid(-a) + a.mul_add(b, 1.0) + a.to_degrees() + b.to_radians() + a.midpoint(b);
         f64::sin(a) + f64::max(a, b) * b.sin_cos().1;
         if a.is_finite() && !b.is_nan() && (-a).is_sign_negative() { a } else { b };

@@ -112,7 +112,7 @@ fn a_coefficient_that_jumps_needs_a_side() {
     }
     let mesh = Mesh::interval(0.0, 1.0, 2).unwrap();
     assert_eq!(form(|x: [f64; 1]| x[0]).integrate(&mesh).unwrap(), 0.5);
-    let by_cell = ByCell::new(&mesh, [1.0, 2.0]).unwrap();
+    let by_cell = ByCell::new(&mesh, &[1.0, 2.0]).unwrap();
     assert_refused(form(&by_cell).integrate(&mesh), &["`k`", "avg"]);
     let jumping = Jet::sides(Jet::new(1.0), Jet::new(2.0));
     assert_refused(form(jumping).integrand(InteriorFacetPoint::at([0.0], [1.0])), &["`k`", "avg"]);
