@@ -41,13 +41,6 @@ fn plain<L: Lanes>(x: L, function: impl Fn(f64) -> f64) -> L {
     by_lane(x, x, |x, _| function(x))
 }
 
-/// The formula for a slope may be finite where the function is not defined, as 1/x is for the
-/// logarithm. The residual of an energy must not be, or Newton's method accepts inverted cells.
-#[inlined]
-fn one_if_defined<N: Number>(y: N) -> N {
-    y * c(0.0) + c(1.0)
-}
-
 macro_rules! functions {
     ($steps:literal, |$x:ident, $y:ident, $z:ident| $($name:ident: $real:expr, $complex:expr, $slope:expr;)*) => {$(
         pub struct $name;
@@ -76,10 +69,10 @@ functions! { false, |x, y, z|
     Exp: series::exp(x), z.exp(), y;
     Exp2: plain(x, f64::exp2), z.exp2(), c::<N>(LN_2) * y;
     ExpM1: plain(x, f64::exp_m1), 2.0 * (z / 2.0).exp() * (z / 2.0).sinh(), x.apply::<Exp>();
-    Ln: series::ln(x), z.ln(), one_if_defined(y) / x;
-    Ln1p: plain(x, f64::ln_1p), (z + 1.0).ln(), one_if_defined(y) / (x + c(1.0));
-    Log2: plain(x, f64::log2), z.log2(), one_if_defined(y) / (x * c(LN_2));
-    Log10: plain(x, f64::log10), z.log10(), one_if_defined(y) / (x * c(LN_10));
+    Ln: series::ln(x), z.ln(), c::<N>(1.0) / x;
+    Ln1p: plain(x, f64::ln_1p), (z + 1.0).ln(), c::<N>(1.0) / (x + c(1.0));
+    Log2: plain(x, f64::log2), z.log2(), c::<N>(1.0 / LN_2) / x;
+    Log10: plain(x, f64::log10), z.log10(), c::<N>(1.0 / LN_10) / x;
     Sin: series::sin(x), z.sin(), x.apply::<Cos>();
     Cos: series::cos(x), z.cos(), -x.apply::<Sin>();
     Tan: plain(x, f64::tan), z.tan(), y * y + c(1.0);
@@ -90,8 +83,8 @@ functions! { false, |x, y, z|
     Cosh: plain(x, f64::cosh), z.cosh(), x.apply::<Sinh>();
     Tanh: plain(x, f64::tanh), z.tanh(), c::<N>(1.0) - y * y;
     Asinh: plain(x, f64::asinh), z.asinh(), c::<N>(1.0) / (x * x + c(1.0)).apply::<Sqrt>();
-    Acosh: plain(x, f64::acosh), z.acosh(), one_if_defined(y) / (x * x - c(1.0)).apply::<Sqrt>();
-    Atanh: plain(x, f64::atanh), z.atanh(), one_if_defined(y) / (c::<N>(1.0) - x * x);
+    Acosh: plain(x, f64::acosh), z.acosh(), c::<N>(1.0) / (x * x - c(1.0)).apply::<Sqrt>();
+    Atanh: plain(x, f64::atanh), z.atanh(), c::<N>(1.0) / (c::<N>(1.0) - x * x);
 }
 
 // Of a complex number, these take the real part.
