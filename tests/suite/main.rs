@@ -3,6 +3,8 @@
 mod algebra;
 mod coefficients;
 mod common;
+mod compile_errors;
+mod language;
 mod linear;
 mod mixed;
 mod nonlinear;
