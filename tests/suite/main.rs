@@ -1,6 +1,7 @@
 //! Tests through the public API. They share one binary, because each binary takes long to link.
 
 mod algebra;
+mod assembly;
 mod coefficients;
 mod common;
 mod compile_errors;

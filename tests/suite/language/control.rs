@@ -193,11 +193,18 @@ fn components_are_assigned() {
         }
         let mut weight = identity();
         weight[0][0] = 4.0;
-        let drift = if w.x[0] < 0.0 { Vector::zeros() } else { weight * force };
+        let drift = if w.x[0] < 0.0 {
+            Vector::zeros()
+        } else {
+            weight * force
+        };
         inner(stress, grad(v)) + dot(drift, v)
     }
     let stress = M.transpose() + B * Vector3::from(X).transpose();
-    assert_close(vector_form(form()), stress.dot(&N) + B[0] * (4.0 * C[0] + C[1] + C[2]));
+    assert_close(
+        vector_form(form()),
+        stress.dot(&N) + B[0] * (4.0 * C[0] + C[1] + C[2]),
+    );
 }
 
 #[derive(Clone, PartialEq)]
@@ -221,7 +228,15 @@ impl Material {
 #[test]
 fn plain_parameters_are_ordinary_values() {
     #[bilinear_form]
-    fn form(u: Scalar, v: Scalar, w: Point, material: Material, weights: &[f64], law: impl Fn(f64) -> f64, (a, b): (f64, f64)) -> f64 {
+    fn form(
+        u: Scalar,
+        v: Scalar,
+        w: Point,
+        material: Material,
+        weights: &[f64],
+        law: impl Fn(f64) -> f64,
+        (a, b): (f64, f64),
+    ) -> f64 {
         let k = match material.model {
             Model::Constant => material.mean(),
             Model::Graded { slope } => material.table[0] + slope * w.x[0],
@@ -229,9 +244,18 @@ fn plain_parameters_are_ordinary_values() {
         assert!(material.model != Model::Constant || !weights.is_empty());
         k * law(weights[1]) * (a - b) * u * v
     }
-    for (model, k) in [(Model::Constant, 2.0), (Model::Graded { slope: 10.0 }, 1.0 + 10.0 * X[0])] {
-        let material = Material { model, table: vec![1.0, 3.0] };
-        assert_close(scalar_form(form(material, &[0.0, 3.0], |t| t * t, (5.0, 4.5))), k * 9.0 * 0.5 * U * V);
+    for (model, k) in [
+        (Model::Constant, 2.0),
+        (Model::Graded { slope: 10.0 }, 1.0 + 10.0 * X[0]),
+    ] {
+        let material = Material {
+            model,
+            table: vec![1.0, 3.0],
+        };
+        assert_close(
+            scalar_form(form(material, &[0.0, 3.0], |t| t * t, (5.0, 4.5))),
+            k * 9.0 * 0.5 * U * V,
+        );
     }
 }
 

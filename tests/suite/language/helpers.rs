@@ -21,7 +21,10 @@ mod elastic {
 
     #[form_fn]
     pub fn lame(young: Scalar, nu: f64) -> (Scalar, Scalar) {
-        (young * nu / ((1.0 + nu) * (1.0 - 2.0 * nu)), young / (2.0 * (1.0 + nu)))
+        (
+            young * nu / ((1.0 + nu) * (1.0 - 2.0 * nu)),
+            young / (2.0 * (1.0 + nu)),
+        )
     }
 }
 
@@ -34,7 +37,10 @@ fn a_linear_helper_takes_trial_test_and_known_fields() {
         inner(stress, elastic::strain(v)) * norm(elastic::strain(old))
     }
     let stress = 2.0 * M.symmetric_part() + M.trace() * Matrix3::identity();
-    assert_close(vector_form(form(2.5, Jet::new(C).grad(N))), stress.dot(&N) * N.symmetric_part().norm());
+    assert_close(
+        vector_form(form(2.5, Jet::new(C).grad(N))),
+        stress.dot(&N) * N.symmetric_part().norm(),
+    );
 }
 
 #[test]
@@ -45,10 +51,16 @@ fn helpers_serve_pinned_forms_and_may_be_pinned() {
     }
     #[bilinear_form(dim = 3)]
     fn form(u: Vector, v: Vector, w: Point) -> f64 {
-        dot(spin(u, vector![0.0, 0.0, 2.0]), v) + inner(elastic::stress(grad(u), u[0], 0.5), N) * v[0]
+        dot(spin(u, vector![0.0, 0.0, 2.0]), v)
+            + inner(elastic::stress(grad(u), u[0], 0.5), N) * v[0]
     }
-    let curl = Vector3::new(M[(2, 1)] - M[(1, 2)], M[(0, 2)] - M[(2, 0)], M[(1, 0)] - M[(0, 1)]);
-    let wanted = (2.0 * Vector3::z().cross(&B) + curl).dot(&C) + (M.dot(&N) - B[0] * N.trace()) * C[0];
+    let curl = Vector3::new(
+        M[(2, 1)] - M[(1, 2)],
+        M[(0, 2)] - M[(2, 0)],
+        M[(1, 0)] - M[(0, 1)],
+    );
+    let wanted =
+        (2.0 * Vector3::z().cross(&B) + curl).dot(&C) + (M.dot(&N) - B[0] * N.trace()) * C[0];
     assert_close(vector_form(form()), wanted);
 }
 
@@ -80,11 +92,19 @@ fn half(a: f64) -> f64 {
 fn methods_points_and_conditions() {
     #[residual_form]
     fn form(u: Scalar, v: Scalar, w: Point, conductor: Conductor) -> f64 {
-        if is_left(w) { half(3.0) * conductor.conductivity(u) * v } else { 0.0 }
+        if is_left(w) {
+            half(3.0) * conductor.conductivity(u) * v
+        } else {
+            0.0
+        }
     }
     let form = form(Conductor { cold: 2.0 });
     for (u, x, wanted) in [(3.0, 0.1, 16.5), (-3.0, 0.1, 3.0), (3.0, 0.9, 0.0)] {
-        assert_close(form.integrand(&Jet::new(u), &Jet::new(1.0), Point::at([x])).unwrap(), wanted);
+        assert_close(
+            form.integrand(&Jet::new(u), &Jet::new(1.0), Point::at([x]))
+                .unwrap(),
+            wanted,
+        );
     }
 }
 
@@ -102,7 +122,9 @@ fn a_helper_chooses_sides() {
     let v = Jet::sides(Jet::new(5.0), Jet::new(4.5).grad([7.0]));
     let w = InteriorFacetPoint::at([0.0], [1.0]).h(2.0);
     for (b, upstream) in [(4.0, 2.0), (-4.0, 3.0)] {
-        let found = form([b], Jet::sides(Jet::new(1.0), Jet::new(0.2))).integrand(&u, &v, w).unwrap();
+        let found = form([b], Jet::sides(Jet::new(1.0), Jet::new(0.2)))
+            .integrand(&u, &v, w)
+            .unwrap();
         assert_close(found, b * upstream * 0.5 + 1.5 * 7.0 / 2.0);
     }
 }

@@ -23,7 +23,10 @@ const N: Matrix3<f64> = Matrix3::new(0.6, -1.2, 0.1, 0.8, 0.5, -2.0, 1.4, 0.3, 0
 
 #[track_caller]
 fn assert_close(found: f64, wanted: f64) {
-    assert!((found - wanted).abs() <= 1e-13 * (1.0 + wanted.abs()), "{found} is not {wanted}");
+    assert!(
+        (found - wanted).abs() <= 1e-13 * (1.0 + wanted.abs()),
+        "{found} is not {wanted}"
+    );
 }
 
 fn scalar_form_at(x: [f64; 3], form: BilinearForm<3, Scalar, Scalar, Point>) -> f64 {
@@ -37,5 +40,6 @@ fn scalar_form(form: BilinearForm<3, Scalar, Scalar, Point>) -> f64 {
 
 /// With `u` = B, its gradient M, `v` = C and its gradient N.
 fn vector_form(form: BilinearForm<3, Vector, Vector, Point>) -> f64 {
-    form.integrand(&Jet::new(B).grad(M), &Jet::new(C).grad(N), Point::at(X)).unwrap()
+    form.integrand(&Jet::new(B).grad(M), &Jet::new(C).grad(N), Point::at(X))
+        .unwrap()
 }

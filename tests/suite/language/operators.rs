@@ -51,9 +51,18 @@ fn voigt_vectors_have_the_documented_order() {
         voigt_stress(m)
     }
     let shear = |i, j| M[(i, j)] + M[(j, i)];
-    let wanted = Vector6::new(M[(0, 0)], M[(1, 1)], M[(2, 2)], shear(1, 2), shear(0, 2), shear(0, 1));
+    let wanted = Vector6::new(
+        M[(0, 0)],
+        M[(1, 1)],
+        M[(2, 2)],
+        shear(1, 2),
+        shear(0, 2),
+        shear(0, 1),
+    );
     assert_eq!(strain(M).integrand(Point::at(X)).unwrap(), wanted);
-    let plane = stress([[1.0, 3.0], [3.0, 2.0]]).integrand(Point::at([0.0; 2])).unwrap();
+    let plane = stress([[1.0, 3.0], [3.0, 2.0]])
+        .integrand(Point::at([0.0; 2]))
+        .unwrap();
     assert_eq!(plane, Vector3::new(1.0, 2.0, 3.0));
 }
 
@@ -64,7 +73,10 @@ fn a_plain_voigt_stiffness_multiplies_a_strain() {
         dot(stiffness * voigt_strain(grad(u)), voigt_strain(grad(v)))
     }
     let shear_only = SMatrix::from_diagonal(&Vector6::new(2.0, 2.0, 2.0, 1.0, 1.0, 1.0));
-    assert_close(vector_form(form(shear_only)), 2.0 * M.symmetric_part().dot(&N));
+    assert_close(
+        vector_form(form(shear_only)),
+        2.0 * M.symmetric_part().dot(&N),
+    );
 }
 
 #[test]
@@ -74,9 +86,13 @@ fn plane_operators() {
         curl(s) + (curl(b) + cross(b, w.x) + det(m)) * (inverse(m) * b)
     }
     let (b, m) = (Vector2::new(0.4, -1.1), Matrix2::new(2.0, 0.3, -0.8, 1.5));
-    let found = form(Jet::new(0.0).grad([5.0, 7.0]), Jet::new(b).grad(m), m).integrand(Point::at([1.0, 2.0])).unwrap();
+    let found = form(Jet::new(0.0).grad([5.0, 7.0]), Jet::new(b).grad(m), m)
+        .integrand(Point::at([1.0, 2.0]))
+        .unwrap();
     let factor = (-0.8 - 0.3) + (0.4 * 2.0 + 1.1) + m.determinant();
-    assert!((found - Vector2::new(7.0, -5.0) - factor * m.try_inverse().unwrap() * b).norm() < 1e-13);
+    assert!(
+        (found - Vector2::new(7.0, -5.0) - factor * m.try_inverse().unwrap() * b).norm() < 1e-13
+    );
 }
 
 #[test]
@@ -86,7 +102,9 @@ fn second_derivatives() {
         hess(s) + div(grad(s)) * grad(grad(s))
     }
     let hessian = M.symmetric_part();
-    let found = form(Jet::new(0.0).hess(hessian)).integrand(Point::at(X)).unwrap();
+    let found = form(Jet::new(0.0).hess(hessian))
+        .integrand(Point::at(X))
+        .unwrap();
     assert!((found - (1.0 + M.trace()) * hessian).norm() < 1e-13);
 }
 
@@ -122,10 +140,16 @@ fn complex_arithmetic() {
     #[functional(complex)]
     fn form(w: Point, z: Scalar, k: Complex64) -> Complex64 {
         let wave = (Complex64::I * k * w.x[0]).exp();
-        wave / z + z.conj().sqrt() + Complex64::new(z.im(), z.abs()) + z.arg() * norm(vector![z, 1.0])
+        wave / z
+            + z.conj().sqrt()
+            + Complex64::new(z.im(), z.abs())
+            + z.arg() * norm(vector![z, 1.0])
     }
     let (z, k) = (Complex64::new(0.6, -1.2), Complex64::new(3.0, 0.1));
     let wave = (Complex64::I * k * 0.4).exp();
-    let wanted = wave / z + z.conj().sqrt() + Complex64::new(z.im, z.norm()) + z.arg() * (z.norm_sqr() + 1.0).sqrt();
+    let wanted = wave / z
+        + z.conj().sqrt()
+        + Complex64::new(z.im, z.norm())
+        + z.arg() * (z.norm_sqr() + 1.0).sqrt();
     assert!((form(z, k).integrand(Point::at([0.4])).unwrap() - wanted).norm() < 1e-14);
 }

@@ -26,20 +26,34 @@ fn source(v: Scalar, w: Point, f: Scalar) -> f64 {
 
 #[test]
 fn mixed_fields_closures_and_sums() {
-    let (trial, test) = ((Jet::new(B).grad(M), Jet::new(U)), (Jet::new(C).grad(N), Jet::new(V)));
+    let (trial, test) = (
+        (Jet::new(B).grad(M), Jet::new(U)),
+        (Jet::new(C).grad(N), Jet::new(V)),
+    );
     let form = 2.0 * stokes(|x: [f64; 3]| x[1]) - stokes(0.0);
     let wanted = 2.0 * X[1] * M.dot(&N) - U * N.trace() - V * M.trace();
     assert_close(form.integrand(&trial, &test, Point::at(X)).unwrap(), wanted);
-    let energy = (entropy() - source(3.0)).integrand(&Jet::new(U), Point::at(X).h(0.5)).unwrap();
+    let energy = (entropy() - source(3.0))
+        .integrand(&Jet::new(U), Point::at(X).h(0.5))
+        .unwrap();
     assert_close(energy, U * U.ln() - 1.5 * U);
 }
 
 #[test]
 fn what_is_not_given_is_not_taken_as_zero() {
     let bare = (Jet::new(B), Jet::new(U));
-    assert_refused(stokes(1.0).integrand(&bare, &bare, Point::at(X)), &["stokes", "grad(u)"]);
-    assert_refused(source(1.0).integrand(&Jet::new(V), Point::at(X)), &["source", "w.h"]);
-    assert_refused(entropy().integrand(&Jet::new(-1.0), Point::at(X)), &["entropy", "NaN"]);
+    assert_refused(
+        stokes(1.0).integrand(&bare, &bare, Point::at(X)),
+        &["stokes", "grad(u)"],
+    );
+    assert_refused(
+        source(1.0).integrand(&Jet::new(V), Point::at(X)),
+        &["source", "w.h"],
+    );
+    assert_refused(
+        entropy().integrand(&Jet::new(-1.0), Point::at(X)),
+        &["entropy", "NaN"],
+    );
 }
 
 #[test]
@@ -47,7 +61,10 @@ fn a_jet_is_no_coefficient_on_a_mesh_and_a_function_none_at_a_point() {
     let space = Space::scalar(&Mesh::interval(0.0, 1.0, 2).unwrap(), Lagrange(1)).unwrap();
     assert_refused(source(Jet::new(1.0)).assemble(&space), &["`f`", "Jet"]);
     let f = space.interpolate(|x| x[0]).unwrap();
-    assert_refused(source(&f).integrand(&Jet::new(V), Point::at([0.5]).h(1.0)), &["`f`", "mesh"]);
+    assert_refused(
+        source(&f).integrand(&Jet::new(V), Point::at([0.5]).h(1.0)),
+        &["`f`", "mesh"],
+    );
 }
 
 #[test]
@@ -57,7 +74,10 @@ fn an_index_past_the_dimension_of_the_mesh_is_an_error() {
         w.x[2]
     }
     assert_eq!(height().integrand(Point::at(X)).unwrap(), X[2]);
-    assert_refused(height().integrand(Point::at([0.0; 2])), &["height", "index 2 of 2"]);
+    assert_refused(
+        height().integrand(Point::at([0.0; 2])),
+        &["height", "index 2 of 2"],
+    );
 }
 
 #[test]
@@ -92,7 +112,13 @@ fn mistakes_within_helpers_are_errors() {
             _ => hess(grad(a)[0])[0][0],
         }
     }
-    for (mistake, word) in (0..).zip(["computed value", "InteriorFacetPoint", "2 dimensions", "complex", "third derivative"]) {
+    for (mistake, word) in (0..).zip([
+        "computed value",
+        "InteriorFacetPoint",
+        "2 dimensions",
+        "complex",
+        "third derivative",
+    ]) {
         assert_refused(form(Jet::new(U), mistake).integrand(Point::at(X)), &[word]);
     }
 
@@ -101,7 +127,10 @@ fn mistakes_within_helpers_are_errors() {
         twice(v)
     }
     let w = InteriorFacetPoint::at([0.0], [1.0]);
-    assert_refused(sideless().integrand(&Jet::new(V), w), &["`v` has two values"]);
+    assert_refused(
+        sideless().integrand(&Jet::new(V), w),
+        &["`v` has two values"],
+    );
 }
 
 #[test]
@@ -115,5 +144,8 @@ fn a_coefficient_that_jumps_needs_a_side() {
     let by_cell = ByCell::new(&mesh, &[1.0, 2.0]).unwrap();
     assert_refused(form(&by_cell).integrate(&mesh), &["`k`", "avg"]);
     let jumping = Jet::sides(Jet::new(1.0), Jet::new(2.0));
-    assert_refused(form(jumping).integrand(InteriorFacetPoint::at([0.0], [1.0])), &["`k`", "avg"]);
+    assert_refused(
+        form(jumping).integrand(InteriorFacetPoint::at([0.0], [1.0])),
+        &["`k`", "avg"],
+    );
 }
