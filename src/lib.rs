@@ -37,3 +37,12 @@ pub use fe_core::simd::InstructionSet;
 pub use linear::{Number, solve, solve_assembled, solve_with};
 pub use nonlinear::{solve_nonlinear, solve_nonlinear_with};
 pub use output::WriteFile;
+
+/// Pages of the manual whose code the tests compile.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    mod readme {}
+    #[doc = include_str!("../docs/forms.md")]
+    mod forms {}
+}

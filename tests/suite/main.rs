@@ -10,4 +10,5 @@ mod linear;
 mod mixed;
 mod nonlinear;
 mod pitfalls;
+mod programs;
 mod reuse;

@@ -55,7 +55,7 @@ fn terms_of_all_kinds_add_in_any_order() -> Result<()> {
         laplace() + dirichlet() - &load + cubic(),
         -&load + cubic() + dirichlet() + laplace(),
         dirichlet() - &load + laplace() + cubic(),
-        laplace().to_residual() - &load + dirichlet() + cubic(),
+        laplace() - &load + dirichlet() + cubic(),
     ] {
         let u = solve_nonlinear(&residual, &space.zero(), &fixed)?;
         close(u.l2_error(|x| x[0])?, 0.0);

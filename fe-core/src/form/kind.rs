@@ -2,8 +2,8 @@
 //!
 //! | + | bilinear | linear | residual | energy |
 //! |---|---|---|---|---|
-//! | **bilinear** | bilinear | | residual | residual |
-//! | **linear** | | linear | residual | energy |
+//! | **bilinear** | bilinear | residual | residual | residual |
+//! | **linear** | residual | linear | residual | energy |
 //! | **residual** | residual | residual | residual | residual |
 //! | **energy** | residual | energy | residual | energy |
 //!
@@ -35,7 +35,7 @@ pub struct Quantity<S>(PhantomData<S>);
 #[diagnostic::on_unimplemented(
     message = "a `{Self}` form has no residual and no tangent",
     label = "expected a residual form or an energy",
-    note = "a linear problem is `solve(&a, &l, &fixed)`; as a residual it is `a.to_residual() - l`"
+    note = "a linear problem is `solve(&a, &l, &fixed)`; as a residual it is `a - l`"
 )]
 pub trait Nonlinear {
     /// The shape of the state.
@@ -60,8 +60,7 @@ impl<U> Nonlinear for Energy<U> {
 #[diagnostic::on_unimplemented(
     message = "a `{Self}` form and a `{B}` form cannot be added or subtracted",
     label = "the terms of a sum must be alike",
-    note = "all terms need trial and test functions of the same shapes",
-    note = "a bilinear and a linear form go to `solve(&a, &l, &fixed)` separately; in a nonlinear problem, start the sum with its residual or energy, or with `a.to_residual()`"
+    note = "all terms need trial and test functions of the same shapes, and a functional adds to functionals only"
 )]
 pub trait Alike<B> {}
 

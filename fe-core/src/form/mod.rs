@@ -176,7 +176,7 @@ impl<const D: usize, A> Form<D, A> {
 }
 
 impl<const D: usize, U, V, W, T> BilinearForm<D, U, V, W, T> {
-    /// The residual r(u; v) = a(u, v), from which a linear form can be subtracted.
+    /// The residual r(u; v) = a(u, v).
     pub fn to_residual(&self) -> ResidualForm<D, U, V, W, T> {
         self.clone().cast()
     }
