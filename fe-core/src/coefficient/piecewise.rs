@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::{CoefficientError, IntoCoefficient};
 use crate::assembly::Coefficient;
-use crate::mesh::{Cells, GroupId, Mesh};
+use crate::mesh::{Cells, GroupId, Markers, Mesh};
 use crate::space::{Components, Contains, Number, Value};
 
 /// One [`Value`] `V` for each of some regions of cells. Cloning is cheap.
@@ -43,6 +43,22 @@ impl<V: Components> ByRegion<V> {
             .into_iter()
             .map(|(group, value)| Ok((mesh.cells(group)?, value)));
         Self::new(regions.collect::<Result<Vec<_>, CoefficientError>>()?)
+    }
+
+    /// From markers of cells. [`Markers::map`] turns a material into one of its properties.
+    pub fn markers(markers: &Markers<V>) -> Result<Self, CoefficientError> {
+        let covered = markers.cells_where(|_| true)?;
+        let position_of = &markers.mesh().layout().position_of;
+        let mut source = vec![NONE; position_of.len()];
+        let mut values = vec![V::Number::default(); markers.len() * V::LEN];
+        for (index, (entity, value)) in markers.iter().enumerate() {
+            source[position_of[entity.cell()] as usize] = index as u32;
+            value.write(&mut values[index * V::LEN..]);
+        }
+        Ok(Self(
+            spread(covered, &source, &values, V::LEN)?,
+            PhantomData,
+        ))
     }
 }
 

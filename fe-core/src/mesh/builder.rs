@@ -181,6 +181,7 @@ impl MeshBuilder {
             tagged,
             seen_from: BTreeMap::new(),
             groups,
+            markers: Vec::new(),
         })
     }
 }

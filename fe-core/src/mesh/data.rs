@@ -3,8 +3,8 @@
 use std::{collections::BTreeMap, fmt, sync::OnceLock};
 
 use super::{
-    CellList, Entities, FacetSides, Group, Layout, MeshError, curve, geometry::Bounds,
-    locate::BoxTree, validate,
+    CellList, Entities, FacetSides, Group, Layout, MeshError, StoredMarkers, curve,
+    geometry::Bounds, locate::BoxTree, validate,
 };
 use crate::assembly::Schedule;
 use crate::reference::CellType;
@@ -26,6 +26,7 @@ pub(super) struct Source {
     /// The cell from which a tagged facet is seen, where that was chosen.
     pub seen_from: BTreeMap<u32, u32>,
     pub groups: Vec<Group>,
+    pub markers: Vec<StoredMarkers>,
 }
 
 /// What to do with a cell that is given twice.
@@ -128,6 +129,16 @@ impl Source {
             }
             group.members.sort_unstable();
             group.members.dedup();
+        }
+        for markers in self.markers.iter_mut().filter(|markers| markers.dim == dim) {
+            for (cell, _) in &mut markers.entries {
+                *cell = new[*cell as usize];
+            }
+            markers.entries.sort_by_key(|entry| entry.0);
+            markers.entries.dedup_by_key(|entry| entry.0);
+        }
+        for cell in self.seen_from.values_mut() {
+            *cell = new[*cell as usize];
         }
     }
 }

@@ -154,6 +154,38 @@ pub enum MeshError {
         /// Cells or facets.
         kind: &'static str,
     },
+    /// No markers are attached under this name.
+    #[error("the mesh has no markers named \"{name}\"; those that it has are {known:?}")]
+    UnknownMarkers {
+        /// The name asked for.
+        name: String,
+        /// The names that there are.
+        known: Vec<String>,
+    },
+    /// Attached markers have values of another type than the one asked for.
+    #[error(
+        "the markers \"{name}\" hold the value {value:?}, which is no `{asked}`; ask for the type \
+         with which they were attached, or for `String`"
+    )]
+    MarkerType {
+        /// The name of the markers.
+        name: String,
+        /// A value that does not fit, as text.
+        value: String,
+        /// The type asked for.
+        asked: &'static str,
+    },
+    /// Markers were used with a region of another dimension.
+    #[error(
+        "the markers lie on entities of dimension {markers}, but the region has dimension \
+         {region}; cells, facets, edges and vertices each need markers of their own"
+    )]
+    MarkerDimension {
+        /// The dimension of the marked entities.
+        markers: usize,
+        /// The dimension of the region.
+        region: usize,
+    },
     /// A selection holds nothing.
     #[error("the selection is empty: {reason}")]
     EmptySelection {

@@ -25,6 +25,7 @@ mod geometry;
 mod groups;
 mod layout;
 mod locate;
+mod markers;
 mod regions;
 mod select;
 #[cfg(test)]
@@ -39,6 +40,7 @@ pub use entities::{Entities, FacetSides, Side};
 pub use error::MeshError;
 pub use groups::{Group, GroupId};
 pub use layout::{Block, Layout};
+pub use markers::{Markable, MarkedEntity, MarkerValue, Markers, StoredMarkers};
 pub use regions::{Cells, EntitySet, Facets, InteriorFacets, LocalEntity};
 
 use crate::reference::CellType;
