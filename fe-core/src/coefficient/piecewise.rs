@@ -79,6 +79,21 @@ impl<V: Components> ByCell<V> {
     }
 }
 
+impl<V: Components<Number = f64>> ByCell<V> {
+    /// From the cell data of this name in the mesh's file:
+    /// `ByCell::<f64>::from_cell_data(&mesh, "density")`.
+    ///
+    /// The zeros with which files pad a vector or a tensor of the plane are dropped.
+    pub fn from_cell_data<const D: usize>(
+        mesh: &Mesh<D>,
+        name: &str,
+    ) -> Result<Self, CoefficientError> {
+        let values = mesh.cell_data(name)?.with_width(V::LEN)?;
+        let coefficient = spread(mesh.all_cells(), &mesh.layout().cell_at, &values, V::LEN);
+        Ok(Self(coefficient?, PhantomData))
+    }
+}
+
 fn flatten<V: Components>(values: &[V]) -> Vec<V::Number> {
     let mut flat = vec![V::Number::default(); values.len() * V::LEN];
     for (i, value) in values.iter().enumerate() {

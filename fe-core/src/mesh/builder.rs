@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{
     AnyMesh, CellList, Group, Mesh, MeshData, MeshError,
+    attributes::Attributes,
     data::{Duplicates, Source},
     geometry::rounding,
 };
@@ -37,6 +38,7 @@ pub struct MeshBuilder {
     elements: [CellList; 4],
     /// By dimension and number.
     groups: BTreeMap<(usize, i64), Group>,
+    attributes: Attributes,
     fault: Option<MeshError>,
 }
 
@@ -80,6 +82,31 @@ impl MeshBuilder {
         if !name.is_empty() {
             self.group(dim, number).name = name.to_owned();
         }
+    }
+
+    /// How many elements of a dimension have been added, which is the index of the next.
+    pub fn element_count(&self, dim: usize) -> usize {
+        self.elements.get(dim).map_or(0, CellList::len)
+    }
+
+    /// Adds point data: `components` numbers for each node, in the order of their indices.
+    ///
+    /// NaN stands for no value, and fills an array that ends early. A later array replaces an
+    /// earlier one of the same name.
+    pub fn add_point_data(&mut self, name: &str, components: usize, values: Vec<f64>) {
+        self.attributes.add(None, name, components, values);
+    }
+
+    /// Like [`add_point_data`](Self::add_point_data), for the elements of one dimension in the
+    /// order in which they are added. Panics if `dim` is above 3.
+    pub fn add_element_data(
+        &mut self,
+        dim: usize,
+        name: &str,
+        components: usize,
+        values: Vec<f64>,
+    ) {
+        self.attributes.add(Some(dim), name, components, values);
     }
 
     fn group(&mut self, dim: usize, number: i64) -> &mut Group {
@@ -163,6 +190,8 @@ impl MeshBuilder {
         }
         let cell_dim = (1..4).rfind(|&dim| self.elements[dim].len() > 0);
         let cell_dim = cell_dim.ok_or(MeshError::NoCells)?;
+        let counts = self.elements.each_ref().map(CellList::len);
+        self.attributes.finish(self.points.len(), counts)?;
         let cells = std::mem::take(&mut self.elements[cell_dim]);
         let [vertices, edges, faces, _] = self.elements;
         let tagged = [vertices, edges, faces];
@@ -181,6 +210,7 @@ impl MeshBuilder {
             tagged,
             seen_from: BTreeMap::new(),
             groups,
+            attributes: self.attributes,
             markers: Vec::new(),
         })
     }

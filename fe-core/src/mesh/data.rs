@@ -2,6 +2,7 @@
 
 use std::{collections::BTreeMap, fmt, sync::OnceLock};
 
+use super::attributes::{Attributes, LabelOrder};
 use super::{
     CellList, Entities, FacetSides, Group, Layout, MeshError, StoredMarkers, curve,
     geometry::Bounds, locate::BoxTree, validate,
@@ -26,6 +27,7 @@ pub(super) struct Source {
     /// The cell from which a tagged facet is seen, where that was chosen.
     pub seen_from: BTreeMap<u32, u32>,
     pub groups: Vec<Group>,
+    pub attributes: Attributes,
     pub markers: Vec<StoredMarkers>,
 }
 
@@ -123,6 +125,7 @@ impl Source {
             *cell = new[*cell as usize];
         }
         let dim = old.cell_type(0).shape().dim();
+        self.attributes.merge(dim, &original);
         for group in self.groups.iter_mut().filter(|group| group.dim == dim) {
             for cell in &mut group.members {
                 *cell = new[*cell as usize];
@@ -167,6 +170,7 @@ pub struct MeshData {
     schedule: OnceLock<Schedule>,
     pub(super) all_positions: OnceLock<Vec<u32>>,
     pub(super) tree: OnceLock<BoxTree>,
+    pub(super) label_order: LabelOrder,
 }
 
 impl MeshData {
@@ -213,6 +217,7 @@ impl MeshData {
             schedule: OnceLock::new(),
             all_positions: OnceLock::new(),
             tree: OnceLock::new(),
+            label_order: LabelOrder::default(),
         })
     }
 

@@ -186,6 +186,24 @@ pub enum MeshError {
         /// The dimension of the region.
         region: usize,
     },
+    /// The mesh has no point data, or no cell data, of this name.
+    #[error("the mesh has no {kind} data named \"{name}\"; its {kind} data are {known:?}")]
+    UnknownData {
+        /// The name asked for.
+        name: String,
+        /// Point or cell.
+        kind: &'static str,
+        /// The names that there are.
+        known: Vec<String>,
+    },
+    /// Point or cell data do not suit the mesh or their use.
+    #[error("cannot use the array \"{name}\": {reason}")]
+    InvalidData {
+        /// The array's name.
+        name: String,
+        /// The cause and the remedy.
+        reason: String,
+    },
     /// A selection holds nothing.
     #[error("the selection is empty: {reason}")]
     EmptySelection {

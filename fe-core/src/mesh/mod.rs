@@ -13,6 +13,7 @@
 //! # Ok::<(), fe_core::mesh::MeshError>(())
 //! ```
 
+mod attributes;
 mod bernstein;
 mod builder;
 mod cell_list;
@@ -34,6 +35,7 @@ mod validate;
 
 use std::{ops::Deref, sync::Arc};
 
+pub use attributes::DataArray;
 pub use builder::MeshBuilder;
 pub use data::MeshData;
 pub use entities::{Entities, FacetSides, Side};

@@ -21,6 +21,7 @@ mod function;
 mod geometry;
 mod norms;
 mod numbering;
+mod point_data;
 mod sample;
 #[cfg(test)]
 mod tests;

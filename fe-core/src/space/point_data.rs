@@ -1,0 +1,54 @@
+//! Functions from values at the nodes of a mesh.
+
+use super::{Function, Space};
+use crate::dofs::{ABSENT, Field};
+use crate::mesh::MeshError;
+use crate::shape::Shape;
+
+impl<const D: usize, K: Shape> Function<D, K> {
+    /// The function of a space that the mesh's point data of this name describe.
+    ///
+    /// The data are interpolated in each cell as its coordinates are, so a space of the mesh's
+    /// degree or higher holds them exactly. The zeros with which files pad a vector or a tensor of
+    /// the plane are dropped. Every node of the space's region needs a finite value.
+    pub fn from_point_data(space: &Space<D, K>, name: &str) -> Result<Self, MeshError> {
+        let values = interpolate(&space.fields()[0], name)?;
+        Ok(Self::with(space.clone(), values))
+    }
+}
+
+fn interpolate(field: &Field, name: &str) -> Result<Vec<f64>, MeshError> {
+    let (dofs, width) = (&field.dofs, field.components);
+    let (mesh, layout) = (dofs.mesh(), dofs.mesh().layout());
+    let data = mesh.point_data(name)?.with_width(width)?;
+    let mut values = vec![0.0; dofs.len() * width];
+    let mut is_done = vec![false; dofs.len()];
+    for (b, block) in layout.blocks.iter().enumerate() {
+        let table = (block.cell_type.basis()).tabulate(dofs.element(b).points(), 0);
+        for position in block.positions.clone() {
+            for (local, &dof) in dofs.cell_nodes(position).iter().enumerate() {
+                if dof == ABSENT || std::mem::replace(&mut is_done[dof as usize], true) {
+                    continue;
+                }
+                let sum = &mut values[dof as usize * width..][..width];
+                for (&point, weight) in layout.nodes(position).iter().zip(table.row(local, 0)) {
+                    let node = layout.node_at[point as usize] as usize;
+                    for (sum, value) in sum.iter_mut().zip(&data[node * width..]) {
+                        *sum += weight * value;
+                        if !sum.is_finite() {
+                            return Err(MeshError::InvalidData {
+                                name: name.to_owned(),
+                                reason: format!(
+                                    "node {} has no finite value; use a space on the region \
+                                     where the array has values",
+                                    mesh.node_label(node)
+                                ),
+                            });
+                        }
+                    }
+                }
+            }
+        }
+    }
+    Ok(values)
+}
