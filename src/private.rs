@@ -5,5 +5,8 @@ pub use fe_core::coefficient::IntoCoefficient;
 pub use fe_core::form::{BilinearForm, EnergyForm, Form, Functional, LinearForm, ResidualForm};
 pub use fe_core::kernel::{Arguments, Integrand, Kernel, Kind, Measure, Parameter, Signature};
 pub use fe_core::language::*;
-pub use fe_core::shape::{Scalar, Shape, Size};
+pub use fe_core::shape::{Shape, Size};
 pub use num_complex::Complex64;
+
+/// The shape of `-> f64`. An alias, so that errors name `Scalar` by its public path.
+pub type Number = fe_core::shape::Scalar;

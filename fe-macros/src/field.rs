@@ -113,7 +113,7 @@ impl Field {
     /// The shape in the type of a form. With `dim = 3`, `Vector<3>` is `Vector`.
     pub fn marker(&self, dim: Option<usize>, runtime: &Runtime) -> TokenStream {
         let Some(path) = &self.path else {
-            return quote!(#runtime::Scalar);
+            return quote!(#runtime::Number);
         };
         let sizes = &self.sizes;
         if sizes

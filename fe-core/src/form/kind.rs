@@ -73,10 +73,10 @@ macro_rules! alike {
     };
 }
 alike! {
-    [U, V] Bilinear<U, V>: Bilinear<U, V>, Residual<U, V>;
+    [U, V] Bilinear<U, V>: Bilinear<U, V>, Linear<V>, Residual<U, V>;
     [U] Bilinear<U, U>: Energy<U>;
     [V] Linear<V>: Linear<V>, Energy<V>;
-    [U, V] Linear<V>: Residual<U, V>;
+    [U, V] Linear<V>: Bilinear<U, V>, Residual<U, V>;
     [U, V] Residual<U, V>: Bilinear<U, V>, Linear<V>, Residual<U, V>;
     [U] Residual<U, U>: Energy<U>;
     [U] Energy<U>: Bilinear<U, U>, Linear<U>, Residual<U, U>, Energy<U>;
@@ -99,11 +99,11 @@ macro_rules! plus {
 }
 plus! {
     [U, V, X, Y] Bilinear<U, V>, Bilinear<X, Y> => Self;
-    [U, V, Y] Bilinear<U, V>, Linear<Y> => Self;
+    [U, V, Y] Bilinear<U, V>, Linear<Y> => Residual<U, V>;
     [U, V, X, Y] Bilinear<U, V>, Residual<X, Y> => Residual<U, V>;
     [U, V, X] Bilinear<U, V>, Energy<X> => Residual<U, V>;
     [U, V, S] Bilinear<U, V>, Quantity<S> => Self;
-    [V, X, Y] Linear<V>, Bilinear<X, Y> => Self;
+    [V, X, Y] Linear<V>, Bilinear<X, Y> => Residual<X, Y>;
     [V, Y] Linear<V>, Linear<Y> => Self;
     [V, X, Y] Linear<V>, Residual<X, Y> => Residual<X, Y>;
     [V, X] Linear<V>, Energy<X> => Energy<X>;
