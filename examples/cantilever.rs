@@ -11,7 +11,8 @@
 //! lock in bending. One Gauss point cures that, but with one cell through the height it leaves
 //! modes without stiffness, and the solver reports them.
 //!
-//! The reference values are those of GetFEM and scikit-fem.
+//! The reference values are those of GetFEM and scikit-fem. The product of linear elements with a
+//! bubble along each side spans Q2, so the first row holds for that element too.
 
 mod common;
 
