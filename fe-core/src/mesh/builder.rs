@@ -3,9 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{
-    AnyMesh, CellList, Group, Mesh, MeshData, MeshError,
-    attributes::Attributes,
-    data::{Duplicates, Source},
+    AnyMesh, CellList, Group, Mesh, MeshData, MeshError, attributes::Attributes, data::Source,
     geometry::rounding,
 };
 use crate::reference::CellType;
@@ -77,6 +75,32 @@ impl MeshBuilder {
         }
     }
 
+    /// Adds elements of one type that are all in the same groups, faster than one by one. `nodes`
+    /// lists them element after element.
+    pub fn add_elements(
+        &mut self,
+        labels: &[u64],
+        cell_type: CellType,
+        nodes: &[u32],
+        groups: &[i64],
+    ) {
+        if nodes.len() != labels.len() * cell_type.node_count() {
+            let len = nodes.len();
+            self.fault
+                .get_or_insert(MeshError::ArrayLength { len, cell_type });
+        } else if !labels.is_empty() {
+            let dim = cell_type.shape().dim();
+            let first = self.elements[dim].len() as u32;
+            self.elements[dim].extend(labels, cell_type, nodes);
+            for &number in groups {
+                let members = &mut self.group(dim, number).members;
+                if members.last() < Some(&first) {
+                    members.extend(first..first + labels.len() as u32);
+                }
+            }
+        }
+    }
+
     /// Names a group, before or after its elements are added.
     pub fn name_group(&mut self, dim: usize, number: i64, name: &str) {
         if !name.is_empty() {
@@ -136,7 +160,7 @@ impl MeshBuilder {
     fn finish(self, space_dim: Option<usize>) -> Result<MeshData, MeshError> {
         let mut source = self.into_source()?;
         let cell_dim = source.check()?;
-        let bounds = source.bounds();
+        let mut bounds = source.bounds();
         // A geometry that was rotated into the plane keeps a trace of the other coordinate.
         let zero = 1e-12 * bounds.size() + rounding(bounds.magnitude());
         let is_used = |&axis: &usize| bounds.lower[axis] < -zero || bounds.upper[axis] > zero;
@@ -169,7 +193,10 @@ impl MeshBuilder {
         {
             *x = 0.0;
         }
-        MeshData::new(asked, source, Duplicates::Merge)
+        for corner in [&mut bounds.lower, &mut bounds.upper] {
+            corner[asked.min(3)..].fill(0.0);
+        }
+        MeshData::merging(asked, source, bounds)
     }
 
     fn into_source(mut self) -> Result<Source, MeshError> {
@@ -177,7 +204,12 @@ impl MeshBuilder {
             return Err(fault);
         }
         let count = self.points.len();
-        for list in &self.elements {
+        let largest = |list: &CellList| list.all_nodes().iter().fold(0, |a, &b| b.max(a));
+        for list in self
+            .elements
+            .iter()
+            .filter(|list| largest(list) as usize >= count)
+        {
             for element in 0..list.len() {
                 if let Some(&index) = list.nodes(element).iter().find(|&&n| n as usize >= count) {
                     return Err(MeshError::MissingNode {

@@ -25,8 +25,9 @@ pub(super) struct CellList {
     /// The node count of the first cell.
     stride: usize,
     nodes: Vec<u32>,
-    /// Empty if each cell's label is its index.
+    /// Empty if the labels count up from `first_label`.
     labels: Vec<u64>,
+    first_label: u64,
     len: usize,
 }
 
@@ -41,22 +42,53 @@ impl CellList {
         }
     }
 
-    /// Appends to a list that started empty.
+    /// Appends a cell.
     pub fn push(&mut self, label: u64, cell_type: CellType, nodes: &[u32]) {
+        self.extend(&[label], cell_type, nodes);
+    }
+
+    /// Appends one or more cells of one type.
+    #[inline]
+    pub fn extend(&mut self, labels: &[u64], cell_type: CellType, nodes: &[u32]) {
         if self.len == 0 {
             self.types = vec![cell_type];
-            self.stride = nodes.len();
+            self.stride = cell_type.node_count();
+            self.first_label = labels[0];
         } else if self.only_type() != Some(cell_type) {
             if self.starts.is_empty() {
                 self.types.resize(self.len, self.types[0]);
                 self.starts = (0..self.len).map(|cell| cell * self.stride).collect();
             }
-            self.types.push(cell_type);
-            self.starts.push(self.nodes.len());
+            self.types.resize(self.len + labels.len(), cell_type);
+            let start = |k| self.nodes.len() + k * cell_type.node_count();
+            self.starts.extend((0..labels.len()).map(start));
         }
         self.nodes.extend_from_slice(nodes);
-        self.labels.push(label);
-        self.len += 1;
+        let counted = |cell: usize| self.first_label.wrapping_add(cell as u64);
+        let differs = |bits, (k, label): (usize, &u64)| bits | (label ^ counted(self.len + k));
+        if !self.labels.is_empty() || labels.iter().enumerate().fold(0, differs) != 0 {
+            self.labels
+                .extend((self.labels.len()..self.len).map(counted));
+            self.labels.extend_from_slice(labels);
+        }
+        self.len += labels.len();
+    }
+
+    /// The cells in runs of one type and at most `limit` cells: the type, the first cell, and the
+    /// nodes.
+    pub fn runs(&self, limit: usize) -> impl Iterator<Item = (CellType, usize, &[u32])> {
+        let (mut first, mut nodes) = (0, &self.nodes[..]);
+        std::iter::from_fn(move || {
+            let cell_type = (first < self.len).then(|| self.cell_type(first))?;
+            let mut count = limit.min(self.len - first);
+            if self.only_type().is_none() {
+                let types = self.types[first..][..count].iter();
+                count = types.take_while(|&&other| other == cell_type).count();
+            }
+            let run = nodes.split_off(..count * cell_type.node_count())?;
+            first += count;
+            Some((cell_type, first - count, run))
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -100,6 +132,7 @@ impl CellList {
     }
 
     pub fn label(&self, cell: usize) -> u64 {
-        self.labels.get(cell).copied().unwrap_or(cell as u64)
+        let counted = self.first_label.wrapping_add(cell as u64);
+        self.labels.get(cell).copied().unwrap_or(counted)
     }
 }

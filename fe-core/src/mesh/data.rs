@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, fmt, sync::OnceLock};
 
 use super::attributes::{Attributes, LabelOrder};
 use super::{
-    CellList, Entities, FacetSides, Group, Layout, MeshError, StoredMarkers, curve,
+    CellList, Entities, FacetSides, Group, Layout, MeshError, StoredMarkers, curve, duplicates,
     geometry::Bounds, locate::BoxTree, validate,
 };
 use crate::assembly::Schedule;
@@ -29,13 +29,6 @@ pub(super) struct Source {
     pub groups: Vec<Group>,
     pub attributes: Attributes,
     pub markers: Vec<StoredMarkers>,
-}
-
-/// What to do with a cell that is given twice.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Duplicates {
-    Refuse,
-    Merge,
 }
 
 impl Source {
@@ -96,6 +89,14 @@ impl Source {
         Bounds::of(points.filter_map(|(&x, used)| used.then_some(x)))
     }
 
+    /// The error for the first of these pairs of cells with the same vertices, if there is one.
+    fn refuse<'a>(&self, pairs: impl Iterator<Item = &'a [u32; 2]>) -> Result<(), MeshError> {
+        pairs.min().map_or(Ok(()), |pair| {
+            let [first, second] = pair.map(|cell| self.cells.label(cell as usize));
+            Err(MeshError::DuplicateCell { first, second })
+        })
+    }
+
     fn have_same_nodes(&self, cells: [u32; 2]) -> bool {
         let [first, second] = cells.map(|cell| self.cells.nodes(cell as usize));
         first.len() == second.len()
@@ -103,8 +104,8 @@ impl Source {
             && second.iter().all(|node| first.contains(node))
     }
 
-    /// Drops the second cell of each pair, gives its groups to the first, and renumbers `order`.
-    fn merge_cells(&mut self, pairs: &[[u32; 2]], order: &mut Vec<u32>) {
+    /// Drops the second cell of each pair, and gives its groups to the first.
+    fn merge_cells(&mut self, pairs: &[[u32; 2]]) {
         let old = std::mem::take(&mut self.cells);
         let mut original: Vec<u32> = (0..old.len() as u32).collect();
         for &[first, second] in pairs {
@@ -119,10 +120,6 @@ impl Source {
             } else {
                 new[cell] = new[original[cell] as usize];
             }
-        }
-        order.retain(|&cell| original[cell as usize] == cell);
-        for cell in order {
-            *cell = new[*cell as usize];
         }
         let dim = old.cell_type(0).shape().dim();
         self.attributes.merge(dim, &original);
@@ -162,7 +159,9 @@ pub struct MeshData {
     pub(super) source: Source,
     space_dim: usize,
     cell_dim: usize,
-    layout: Layout,
+    layout: OnceLock<Layout>,
+    /// The types of which some cell is not affine, for a layout that is yet to be built.
+    curved: Vec<CellType>,
     pub(super) bounds: Bounds,
     tolerance: f64,
     entities: [OnceLock<Entities>; 4],
@@ -174,11 +173,8 @@ pub struct MeshData {
 }
 
 impl MeshData {
-    pub(super) fn new(
-        space_dim: usize,
-        mut source: Source,
-        duplicates: Duplicates,
-    ) -> Result<Self, MeshError> {
+    /// Validates a mesh and lays it out, which finds repeated cells at no cost. They are refused.
+    pub(super) fn new(space_dim: usize, source: Source) -> Result<Self, MeshError> {
         let cell_dim = source.check()?;
         if cell_dim > space_dim {
             return Err(MeshError::Dimension {
@@ -188,28 +184,57 @@ impl MeshData {
             });
         }
         let bounds = source.bounds();
-        let (mut order, repeated) = curve::sort_cells(&source, &bounds, space_dim);
-        let refused =
-            |&&pair: &&[u32; 2]| duplicates == Duplicates::Refuse || !source.have_same_nodes(pair);
-        if let Some(pair) = repeated.iter().filter(refused).min() {
-            let [first, second] = pair.map(|cell| source.cells.label(cell as usize));
-            return Err(MeshError::DuplicateCell { first, second });
-        }
-        if !repeated.is_empty() {
-            source.merge_cells(&repeated, &mut order);
-        }
+        let (order, repeated) = curve::sort_cells(&source, &bounds, space_dim);
+        source.refuse(repeated.iter())?;
         let mut layout = Layout::new(&source, order);
         let thinnest = validate::check_cells(&source, &mut layout)?;
+        Ok(Self {
+            layout: layout.into(),
+            ..Self::valid(space_dim, source, bounds, thinnest)
+        })
+    }
+
+    /// Validates a mesh that has passed [`Source::check`], and merges repeated cells. The layout
+    /// waits for its first use: it costs more than reading a binary file (`benches/read.rs`).
+    pub(super) fn merging(
+        space_dim: usize,
+        mut source: Source,
+        bounds: Bounds,
+    ) -> Result<Self, MeshError> {
+        let (repeated, verdict) = rayon::join(
+            || duplicates::find(&source),
+            || validate::check_source(&source),
+        );
+        source.refuse(
+            repeated
+                .iter()
+                .filter(|&&pair| !source.have_same_nodes(pair)),
+        )?;
+        let (thinnest, curved) = if repeated.is_empty() {
+            verdict?
+        } else {
+            source.merge_cells(&repeated);
+            validate::check_source(&source)?
+        };
+        Ok(Self {
+            curved,
+            ..Self::valid(space_dim, source, bounds, thinnest)
+        })
+    }
+
+    fn valid(space_dim: usize, source: Source, bounds: Bounds, thinnest: f64) -> Self {
+        let cell_dim = source.cells.cell_type(0).shape().dim();
         // Wide enough for coordinates saved in single precision, unless that would blur two layers
         // of nodes, and never below the rounding of a coordinate.
         let tolerance = (1e-6 * bounds.size())
             .min(1e-3 * thinnest)
             .max(4.0 * f64::EPSILON * bounds.magnitude());
-        Ok(Self {
+        Self {
             source,
             space_dim,
             cell_dim,
-            layout,
+            layout: OnceLock::new(),
+            curved: Vec::new(),
             bounds,
             tolerance,
             entities: Default::default(),
@@ -218,13 +243,13 @@ impl MeshData {
             all_positions: OnceLock::new(),
             tree: OnceLock::new(),
             label_order: LabelOrder::default(),
-        })
+        }
     }
 
     /// The order in which threads assemble the cells.
     pub(crate) fn schedule(&self) -> &Schedule {
-        self.schedule
-            .get_or_init(|| Schedule::of_cells(&self.layout))
+        let layout = self.layout();
+        self.schedule.get_or_init(|| Schedule::of_cells(layout))
     }
 
     /// The number of coordinates of a point.
@@ -273,7 +298,7 @@ impl MeshData {
 
     /// The label of the cell at a position, for messages.
     pub fn label_at(&self, position: usize) -> u64 {
-        self.cell_label(self.layout.cell_at[position] as usize)
+        self.cell_label(self.layout().cell_at[position] as usize)
     }
 
     /// A node's number in the file, or its index if the mesh came from arrays.
@@ -294,15 +319,25 @@ impl MeshData {
         (a - b).abs() <= self.tolerance
     }
 
-    /// The order in which computations visit the cells.
+    /// The order in which computations visit the cells, built on first use.
     #[inline]
     pub fn layout(&self) -> &Layout {
-        &self.layout
+        get_or_build(&self.layout, || self.lay_out())
+    }
+
+    #[cold]
+    fn lay_out(&self) -> Layout {
+        let (order, _) = curve::sort_cells(&self.source, &self.bounds, self.space_dim);
+        let mut layout = Layout::new(&self.source, order);
+        for block in &mut layout.blocks {
+            block.affine = !self.curved.contains(&block.cell_type);
+        }
+        layout
     }
 
     /// The numbering of the entities of a dimension up to 3, built on first use.
     pub fn entities(&self, dim: usize) -> &Entities {
-        get_or_build(&self.entities[dim], || Entities::new(&self.layout, dim))
+        get_or_build(&self.entities[dim], || Entities::new(self.layout(), dim))
     }
 
     /// The cells on each facet, built on first use.
@@ -314,6 +349,7 @@ impl MeshData {
 
 /// `get_or_init` for a `build` that uses rayon. A thread that waits for its parallel work runs
 /// other jobs meanwhile; if one of those asked for the same value, a held lock would deadlock.
+#[inline]
 fn get_or_build<T>(cell: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
     cell.get().unwrap_or_else(|| {
         let value = build();
@@ -323,7 +359,7 @@ fn get_or_build<T>(cell: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
 
 impl fmt::Debug for MeshData {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let blocks = self.layout.blocks.iter();
+        let blocks = self.layout().blocks.iter();
         let cells: Vec<_> = blocks.map(|b| (b.cell_type, b.positions.len())).collect();
         f.debug_struct("MeshData")
             .field("space_dim", &self.space_dim)

@@ -19,6 +19,7 @@ mod builder;
 mod cell_list;
 mod curve;
 mod data;
+mod duplicates;
 mod entities;
 mod error;
 mod generate;
@@ -47,7 +48,7 @@ pub use regions::{Cells, EntitySet, Facets, InteriorFacets, LocalEntity};
 
 use crate::reference::CellType;
 use cell_list::CellList;
-use data::{Duplicates, Source};
+use data::Source;
 use geometry::{pad, truncate};
 
 /// A valid mesh in a space of dimension `D`, as a cheap shared handle.
@@ -80,7 +81,7 @@ impl<const D: usize> Mesh<D> {
     }
 
     fn from_source(source: Source) -> Result<Self, MeshError> {
-        MeshData::new(D, source, Duplicates::Refuse).map(Self::wrap)
+        MeshData::new(D, source).map(Self::wrap)
     }
 
     fn wrap(data: MeshData) -> Self {

@@ -20,9 +20,13 @@ const AFFINE: f64 = 1e-12;
 /// a corner and a quarter-point cell make it zero there, and the file's digits blur that zero.
 const BELOW_ZERO: f64 = 1e-6;
 
+/// The number of cells that a thread takes at once.
+const CHUNK: usize = 1 << 12;
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fault {
-    Repeated(u32),
+    /// The place in the cell of a node that it has listed before.
+    Repeated(usize),
     Flat,
     Folded,
 }
@@ -60,47 +64,85 @@ pub(super) fn check_cells(source: &Source, layout: &mut Layout) -> Result<f64, M
         block.affine = verdict.affine;
         all = all.and(verdict);
     }
+    conclude(source, all)
+}
+
+/// Checks every cell in the user's order. Returns the height of the thinnest cell, and the types
+/// of which some cell is not affine.
+pub(super) fn check_source(source: &Source) -> Result<(f64, Vec<CellType>), MeshError> {
+    let checkers: Vec<_> = CellType::ALL.iter().map(|_| OnceLock::new()).collect();
+    let runs: Vec<_> = source.cells.runs(CHUNK).collect();
+    let verdicts = runs.into_par_iter().map(|(cell_type, first, nodes)| {
+        let checker = checkers[cell_type as usize].get_or_init(|| Checker::new(cell_type));
+        let verdict = checker.check_chunk(&source.points, nodes, &|k| (first + k) as u32);
+        (verdict, u64::from(!verdict.affine) << cell_type as u8)
+    });
+    let (all, curved) = verdicts.reduce(|| (Verdict::EMPTY, 0), |a, b| (a.0.and(b.0), a.1 | b.1));
+    let types = CellType::ALL.iter().copied();
+    let curved = types.filter(|&cell_type| curved >> cell_type as u8 & 1 == 1);
+    Ok((conclude(source, all)?, curved.collect()))
+}
+
+fn conclude(source: &Source, all: Verdict) -> Result<f64, MeshError> {
     let Some((index, fault)) = all.fault else {
         return Ok(all.thinnest);
     };
     let cell = source.cells.label(index as usize);
     let nodes = source.labels_of(source.cells.nodes(index as usize));
-    let dim = layout.shape(0).dim();
+    let dim = source.cells.cell_type(0).shape().dim();
     Err(match fault {
-        Fault::Repeated(node) => {
-            let node = source.node_label(layout.node_at[node as usize] as usize);
-            MeshError::RepeatedNode { cell, node }
-        }
+        Fault::Repeated(local) => MeshError::RepeatedNode {
+            cell,
+            node: nodes[local],
+        },
         Fault::Flat => MeshError::FlatCell { cell, dim, nodes },
         Fault::Folded => MeshError::FoldedCell { cell, nodes },
     })
 }
 
 fn check_block(block: &Block, points: &[Vec3], cell_at: &[u32]) -> Verdict {
-    const CHUNK: usize = 1 << 12;
     let count = block.cell_type.node_count();
     let checker = Checker::new(block.cell_type);
     let cells = cell_at[block.positions.clone()].par_chunks(CHUNK);
     let chunks = block.nodes.par_chunks(CHUNK * count).zip(cells);
-    let check = match block.cell_type.shape().dim() {
-        1 => check_chunk::<1>,
-        2 => check_chunk::<2>,
-        _ => check_chunk::<3>,
-    };
-    let verdicts = chunks.map(|(nodes, cells)| check(&checker, points, nodes, cells));
+    let verdicts = chunks.map(|(nodes, cells)| checker.check_chunk(points, nodes, &|k| cells[k]));
     verdicts.reduce(|| Verdict::EMPTY, Verdict::and)
+}
+
+/// The height of the thinnest of some straight simplices, unless one of them is flat. This is
+/// [`Checker::check`] for the most common cells, without its loops and branches.
+fn thinnest_simplex<const N: usize>(points: &[Vec3], nodes: &[u32]) -> Option<f64> {
+    let (mut thinnest, mut sound) = (f64::INFINITY, true);
+    for nodes in nodes.as_chunks::<N>().0 {
+        let origin = points[nodes[0] as usize];
+        let edge = |k: usize| {
+            nodes
+                .get(k)
+                .map_or([0.0; 3], |&n| sub(points[n as usize], origin))
+        };
+        let columns @ [a, b, c] = [edge(1), edge(2), edge(3)];
+        let size = larger(larger(max_norm(a), max_norm(b)), max_norm(c));
+        let height = Jacobian {
+            dim: N - 1,
+            columns,
+        }
+        .height();
+        sound &= height > rounding(max_norm(origin) + size);
+        thinnest = if height < thinnest { height } else { thinnest };
+    }
+    sound.then_some(thinnest)
 }
 
 fn check_chunk<const DIM: usize>(
     checker: &Checker,
     points: &[Vec3],
     nodes: &[u32],
-    cells: &[u32],
+    cell: &dyn Fn(usize) -> u32,
 ) -> Verdict {
     let count = checker.cell_type.node_count();
     let mut verdict = Verdict::EMPTY;
     let mut x = vec![[0.0; 3]; count];
-    for (nodes, &cell) in nodes.chunks_exact(count).zip(cells) {
+    for (k, nodes) in nodes.chunks_exact(count).enumerate() {
         let origin = points[nodes[0] as usize];
         for (x, &node) in x.iter_mut().zip(nodes) {
             *x = sub(points[node as usize], origin);
@@ -111,7 +153,7 @@ fn check_chunk<const DIM: usize>(
             Ok((true, _)) => None,
             _ => (1..count).find(|&i| nodes[..i].contains(&nodes[i])),
         };
-        match repeated.map_or(outcome, |i| Err(Fault::Repeated(nodes[i]))) {
+        match repeated.map_or(outcome, |i| Err(Fault::Repeated(i))) {
             Ok((affine, height)) => {
                 verdict.affine &= affine;
                 if height < verdict.thinnest {
@@ -119,7 +161,7 @@ fn check_chunk<const DIM: usize>(
                 }
             }
             Err(fault) => {
-                let fault = Some((cell, fault));
+                let fault = Some((cell(k), fault));
                 verdict = verdict.and(Verdict {
                     fault,
                     ..Verdict::EMPTY
@@ -159,6 +201,24 @@ impl Checker {
             axes,
             others,
             curved: OnceLock::new(),
+        }
+    }
+
+    /// Checks the cells with these nodes; `cell` gives the user's index of each.
+    fn check_chunk(&self, points: &[Vec3], nodes: &[u32], cell: &dyn Fn(usize) -> u32) -> Verdict {
+        let thinnest = match self.cell_type {
+            CellType::Triangle3 => thinnest_simplex::<3>(points, nodes),
+            CellType::Tetrahedron4 => thinnest_simplex::<4>(points, nodes),
+            _ => None,
+        };
+        match (thinnest, self.axes.len()) {
+            (Some(thinnest), _) => Verdict {
+                thinnest,
+                ..Verdict::EMPTY
+            },
+            (_, 1) => check_chunk::<1>(self, points, nodes, cell),
+            (_, 2) => check_chunk::<2>(self, points, nodes, cell),
+            _ => check_chunk::<3>(self, points, nodes, cell),
         }
     }
 

@@ -3,6 +3,7 @@
 //! A file is a sequence of sections from `$Name` to `$EndName`. No count in it sizes an
 //! allocation, and every loop over a count consumes input, so a wrong count ends in an error.
 
+mod bulk;
 mod entities;
 #[cfg(test)]
 mod fixtures;

@@ -1,5 +1,7 @@
 //! The nodes and elements of MSH 2, where each element carries its own group.
 
+use fe_core::reference::CellType;
+
 use super::{Parser, group_number};
 use crate::read::scanner::Scan;
 
@@ -53,19 +55,33 @@ impl Parser<'_> {
             let code = self.input.int("an element type")?;
             let run = self.input.size("the number of elements")?;
             let tags = self.input.size("the number of tags")?;
-            for _ in 0..run {
+            let end = found.saturating_add(run);
+            while found < end {
                 let start = self.input.begin_record(found, count, "elements")?;
                 let number = self.input.size("an element number")?;
-                self.element_v2(start, number, code, tags)?;
+                let (cell_type, group) = self.element_v2(start, number, code, tags)?;
                 found += 1;
+                // The record just read shows that `tags` is no more than the file can hold.
+                let (rest, length) = (self.input.text.rest(), tags as usize);
+                let next = rest.get(4..8).filter(|_| tags > 0);
+                if found < end && next.is_none_or(|tag| tag == (group as i32).to_le_bytes()) {
+                    let groups = &[group][..usize::from(group != 0)];
+                    found += self.bulk(cell_type, end - found, length, groups);
+                }
             }
         }
         self.input.check_count(header, found, count, "elements")
     }
 
     /// Reads an element's tags and nodes. The first tag is its group, or 0 for none; the others
-    /// are its entity and its partitions.
-    fn element_v2(&mut self, start: usize, number: u64, code: i64, tags: u64) -> Scan<()> {
+    /// are its entity and its partitions. Returns its type and its group.
+    fn element_v2(
+        &mut self,
+        start: usize,
+        number: u64,
+        code: i64,
+        tags: u64,
+    ) -> Scan<(CellType, i64)> {
         let cell_type = self.cell_type(start, number, code)?;
         let mut group = 0;
         for index in 0..tags {
@@ -74,10 +90,15 @@ impl Parser<'_> {
                 group = group_number(tag);
             }
         }
-        if group == 0 {
-            return self.add_element(start, number, cell_type, &[]);
+        if group != 0 {
+            self.used_groups.insert((cell_type.shape().dim(), group));
         }
-        self.used_groups.insert((cell_type.shape().dim(), group));
-        self.add_element(start, number, cell_type, &[group])
+        self.add_element(
+            start,
+            number,
+            cell_type,
+            &[group][..usize::from(group != 0)],
+        )?;
+        Ok((cell_type, group))
     }
 }

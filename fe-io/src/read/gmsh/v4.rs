@@ -66,7 +66,9 @@ impl Parser<'_> {
         let code = self.input.int("an element type")?;
         let count = self.input.size("the number of elements in a block")?;
         let groups = self.entities.visit(dim, entity);
-        for found in 0..count {
+        let usual = super::cell_type(code).filter(|cell_type| cell_type.shape().dim() == dim);
+        let done = usual.map_or(0, |cell_type| self.bulk(cell_type, count, 0, &groups));
+        for found in done..count {
             let start = self
                 .input
                 .begin_record(found, count, "elements in its last block")?;
