@@ -61,6 +61,7 @@ impl Form {
     pub fn parse(kind: Kind, options: TokenStream, function: ItemFn) -> Result<Self> {
         let options = Options::parse(options, Some(kind))?;
         validate::qualifiers(&function.sig)?;
+        validate::no_self_type(&function)?;
         let inputs = function.sig.inputs.iter().map(|input| match input {
             FnArg::Typed(input) => Ok(input.clone()),
             FnArg::Receiver(receiver) => Err(Error::new_spanned(

@@ -3,7 +3,8 @@
 use crate::field::{Measure, holds_field, name_of};
 use crate::parse::Kind;
 use quote::ToTokens;
-use syn::{Error, Pat, PatType, Result, Signature, Type};
+use syn::visit_mut::VisitMut;
+use syn::{Error, Ident, Item, ItemFn, Pat, PatType, Result, Signature, Type};
 
 /// The fields that a mixed space can have.
 const MOST_FIELDS: usize = 6;
@@ -25,6 +26,26 @@ pub fn qualifiers(signature: &Signature) -> Result<()> {
             "a form or helper is a plain `fn`; remove this",
         ))
     }
+}
+
+/// The body and the plain parameters move into a type of their own, where `Self` would mean that.
+pub fn no_self_type(function: &ItemFn) -> Result<()> {
+    struct Search(Option<Error>);
+    impl VisitMut for Search {
+        fn visit_ident_mut(&mut self, name: &mut Ident) {
+            if name == "Self" {
+                self.0.get_or_insert(Error::new(
+                    name.span(),
+                    "a form cannot use `Self`; write the name of the type",
+                ));
+            }
+        }
+
+        fn visit_item_mut(&mut self, _: &mut Item) {}
+    }
+    let mut search = Search(None);
+    search.visit_item_fn_mut(&mut function.clone());
+    search.0.map_or(Ok(()), Err)
 }
 
 /// Checks that `w` stands where it should, and gives its measure.

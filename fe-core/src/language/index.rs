@@ -7,7 +7,7 @@ use super::tensor::Unknown;
 use super::{Context, Extent, Known, Rank0, Rank1, Rank2, Role, Tensor, Value};
 use crate::number::Number;
 use fe_macros::inlined;
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 
 /// An index written as a number, which the compiler can hold against a size. Its type stops at 12,
 /// the largest size.
@@ -110,6 +110,82 @@ sequences! {
     [const N: usize] [T; N];
     [] [T];
     [] Vec<T>;
+}
+
+#[diagnostic::on_unimplemented(
+    message = "this does not have {N} components",
+    label = "the pattern needs a vector, a matrix or an array of that length"
+)]
+pub trait Unpack<const N: usize> {
+    type Parts;
+    fn unpack(self) -> Self::Parts;
+}
+
+/// The right side of `let [x, y] = ..`.
+#[inlined]
+pub fn unpack<const N: usize, A: Unpack<N>>(whole: A) -> A::Parts {
+    whole.unpack()
+}
+
+macro_rules! arrays {
+    ($($array:ty),*) => {$(
+        #[inlined]
+        #[diagnostic::do_not_recommend]
+        impl<T, const N: usize> Unpack<N> for $array {
+            type Parts = Self;
+            fn unpack(self) -> Self {
+                self
+            }
+        }
+    )*};
+}
+arrays!([T; N], &[T; N], &mut [T; N]);
+
+#[inlined]
+#[diagnostic::do_not_recommend]
+impl<C: Context, S: Tensor, R: Role, const N: usize> Unpack<N> for Value<C, S, R>
+where
+    Self: Index<usize, Output: Copy>,
+{
+    type Parts = [<Self as Index<usize>>::Output; N];
+    fn unpack(self) -> Self::Parts {
+        let len = Self::SIZE.0;
+        if len != N {
+            NumberOf::<C>::refuse(|| {
+                format!("it takes {len} components apart with a pattern of {N}")
+            });
+        }
+        std::array::from_fn(|k| self[k.min(len - 1)])
+    }
+}
+
+/// The components of a vector, or the rows of a matrix, by value.
+pub struct Components<V> {
+    whole: V,
+    indices: Range<usize>,
+}
+
+#[inlined]
+impl<V: Index<usize, Output: Copy>> Iterator for Components<V> {
+    type Item = V::Output;
+    fn next(&mut self) -> Option<V::Output> {
+        Some(self.whole[self.indices.next()?])
+    }
+}
+
+#[inlined]
+impl<C: Context, S: Tensor, R: Role> IntoIterator for Value<C, S, R>
+where
+    Self: Index<usize, Output: Copy>,
+{
+    type Item = <Self as Index<usize>>::Output;
+    type IntoIter = Components<Self>;
+    fn into_iter(self) -> Components<Self> {
+        Components {
+            whole: self,
+            indices: 0..Self::SIZE.0,
+        }
+    }
 }
 
 /// The left side of an assignment, and iteration.

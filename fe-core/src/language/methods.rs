@@ -136,6 +136,21 @@ impl<C: Context, S: Tensor, R: Role> Value<C, S, R> {
         Self::from_numbers(|i, j| self.number(i, j) * c(1f64.to_radians()))
     }
 
+    pub fn norm_squared(self) -> Value<C, Rank0, R::Nonlinear> {
+        let mut sum = c::<NumberOf<C>>(0.0);
+        for i in 0..Self::SIZE.0 {
+            for j in 0..Self::SIZE.1 {
+                sum = sum + self.number(i, j) * self.number(i, j).conjugate();
+            }
+        }
+        Value::from_numbers(|_, _| sum.parts().0)
+    }
+
+    pub fn normalize(self) -> Value<C, S, R::Nonlinear> {
+        let length = self.norm_squared().number(0, 0).apply::<Sqrt>();
+        Value::from_numbers(|i, j| self.number(i, j) / length)
+    }
+
     /// The real part, of a vector or a matrix too.
     pub fn re(self) -> Value<C, S, R::Nonlinear> {
         Value::from_numbers(|i, j| self.number(i, j).parts().0)

@@ -36,7 +36,7 @@ pub use condition::{
 };
 pub use context::{Context, Fields, Location, Machine, Running, Within, is_symbolic};
 pub use extent::Extent;
-pub use index::{Literal, at};
+pub use index::{Literal, at, unpack};
 pub use literal::{literal, zeros};
 pub use operand::{Operand, operand};
 pub use role::{Both, Fault, Known, Nil, Role, Test, Trial, Varied};

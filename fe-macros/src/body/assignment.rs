@@ -2,10 +2,11 @@
 
 use super::emit::{mask_at, temporary};
 use super::expression::indices;
+use super::scope::mentions;
 use super::statement::verbatim;
 use super::{Binding, Rewriter, Taint};
 use crate::runtime::Extent;
-use quote::{format_ident, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{BinOp, Expr, ExprBinary, Pat, Stmt, Token};
 
 /// The operator within a compound assignment.
@@ -72,11 +73,55 @@ impl Rewriter<'_> {
         }
     }
 
+    /// Rewrites what is borrowed to be changed. To read a component would give a copy of it.
+    pub(super) fn borrowed_mutably(&mut self, place: &mut Expr) -> Taint {
+        match place {
+            Expr::Paren(part) => self.borrowed_mutably(&mut part.expr),
+            Expr::Index(_) | Expr::Field(_) if self.root(place).is_some() => {
+                let taint = self.expression(&mut place.clone());
+                self.place(place, taint.field);
+                taint
+            }
+            _ => self.expression(place),
+        }
+    }
+
+    /// Whether a place belongs to a mutable variable from outside the innermost branch on a field.
+    pub(super) fn outlives_branch(&self, place: &Expr) -> bool {
+        self.root(place).is_some_and(|index| {
+            let variable = &self.variables[index];
+            (variable.mutable || variable.lends) && self.depth > variable.depth
+        })
+    }
+
+    /// A closure that is written out at each use would see the new value, where `move` keeps the old.
+    fn refuse_change_after_move(&mut self, place: &Expr) {
+        let Some(index) = self.root(place) else {
+            return;
+        };
+        let name = &self.variables[index].name;
+        let moved = self.variables[index..].iter().any(|later| {
+            self.facts_at(&later.site).held
+                && later.closure.as_ref().is_some_and(|closure| {
+                    closure.capture.is_some()
+                        && mentions(closure.body.to_token_stream(), name)
+                        && !mentions(closure.inputs.to_token_stream(), name)
+                })
+        });
+        if moved {
+            let message = format!(
+                "a `move` closure over fields holds `{name}`, which cannot change after it; declare a new variable with `let`"
+            );
+            self.refuse(Extent::of(place), message);
+        }
+    }
+
     /// The value that an assignment stores, rewritten, with its taint and that of the place.
     /// `starts_at_zero` tells that the place certainly holds zero.
     fn stored(&mut self, assignment: &mut Expr, starts_at_zero: bool) -> (Expr, Taint, Taint) {
         let extent = Extent::of(assignment);
         let (left, operator, right) = sides(assignment).expect("this is an assignment");
+        self.refuse_change_after_move(left);
         let new = self.expression(right);
         let mut read = left.clone();
         let old = Taint {
@@ -178,11 +223,8 @@ impl Rewriter<'_> {
     /// Both sides of a branch on a field run, so only assignments, which are masked, may change
     /// a variable from outside it.
     pub(super) fn refuse_hidden_change(&mut self, place: &Expr) {
-        let Some(index) = self.root(place) else {
-            return;
-        };
-        let variable = &self.variables[index];
-        if variable.mutable && self.depth > variable.depth {
+        if let Some(index) = self.root(place).filter(|_| self.outlives_branch(place)) {
+            let variable = &self.variables[index];
             let message = format!(
                 "both sides of a branch on a field are computed, so this could change `{}` on the wrong cells; \
                  assign to it with `=`, or do this before the `if`",

@@ -104,7 +104,9 @@ impl Rewriter<'_> {
             return Taint::default();
         }
         self.value(value, true);
+        self.full_exits += usize::from(self.depth == 0);
         if self.depth > 0 {
+            self.partial_exits += 1;
             self.learn(&EARLY_RETURN, Taint::default(), true);
             let mask = mask_at(self.depth);
             *expression =

@@ -1,6 +1,6 @@
 //! Calls of operators, helpers and methods.
 
-use super::{Rewriter, Taint};
+use super::{Binding, Rewriter, Taint};
 use crate::field::{Field, Loosen, Measure};
 use crate::inlined::mark_closure_arguments;
 use crate::runtime::Extent;
@@ -30,6 +30,9 @@ const METHODS: [&str; 3] = [
 ];
 /// Methods that give a plain count, whatever they are called on.
 const COUNTS: &str = "len nrows ncols count is_empty";
+/// Methods of slices, `Vec` and iterators that change their receiver, besides those named `.._mut`.
+const CHANGING: &str = "swap reverse fill fill_with rotate_left rotate_right copy_from_slice clone_from_slice copy_within \
+                        push insert extend extend_from_slice pop remove swap_remove clear truncate resize drain next";
 
 fn among(names: &str, name: &str) -> bool {
     names.split_whitespace().any(|listed| listed == name)
@@ -98,6 +101,7 @@ impl Rewriter<'_> {
         let taints = self.arguments(call.args.iter_mut(), Taint::default());
         let taint = Taint::of_all(&taints) | callee;
         if let Some(path) = path {
+            self.refuse_side_of_point(extent, &split(&path).0, call);
             let known = match split(&path) {
                 (name, None) if OPERATORS.iter().any(|names| among(names, &name)) => Some((
                     self.checked(extent, &*call),
@@ -267,7 +271,13 @@ impl Rewriter<'_> {
         };
         let (name, arity) = (call.method.to_string(), call.args.len());
         let (place, variable) = ((*call.receiver).clone(), self.variable_of(&call.receiver));
-        let receiver = self.expression(&mut call.receiver);
+        let changes = among(CHANGING, &name) || name.ends_with("_mut");
+        let receiver = if changes {
+            self.refuse_hidden_change(&place);
+            self.borrowed_mutably(&mut call.receiver)
+        } else {
+            self.expression(&mut call.receiver)
+        };
         if name == "fold" && arity == 2 {
             let taint = self.fold(call, receiver);
             mark_closure_arguments(expression);
@@ -277,11 +287,17 @@ impl Rewriter<'_> {
         let taint = receiver | Taint::of_all(&taints);
         let is_number_method = among_arity(&METHODS, &name, arity);
         let grows = among("push insert extend", &name);
-        if grows || !(receiver.field || is_number_method || among(COUNTS, &name)) {
+        if !(receiver.field || is_number_method || among(COUNTS, &name)) {
             self.refuse_hidden_change(&place);
         }
         if !taint.field || among(COUNTS, &name) {
             return Taint::default();
+        }
+        if name == "contains"
+            && let Some(test) = self.within_range(extent, call)
+        {
+            *expression = test;
+            return taint | Taint::COMPUTED;
         }
         if let (Some(index), true) = (variable, grows) {
             self.learn(&self.variables[index].site.clone(), taint, false);
@@ -297,6 +313,7 @@ impl Rewriter<'_> {
                 self.checked(extent, quote_spanned!(extent.last=> #runtime::Value::<#context, _, _>::#total(#object)))
             }
             // nalgebra's spellings.
+            ("norm_squared" | "normalize", 0) => self.checked(extent, &*call),
             ("transpose" | "trace" | "norm" | "determinant", 0) | ("dot" | "cross", 1) => {
                 let operator = format!("operators::{}", name.replace("determinant", "det"));
                 self.checked(
@@ -310,6 +327,10 @@ impl Rewriter<'_> {
                 )
             }
             _ => {
+                // Any other method that would change an outer variable finds it immutable.
+                if self.outlives_branch(&place) && !name.starts_with("into_") {
+                    *call.receiver = Expr::Verbatim(quote!((*&#object)));
+                }
                 if let Some(types) = &mut call.turbofish {
                     Loosen.visit_angle_bracketed_generic_arguments_mut(types);
                 }
@@ -326,6 +347,66 @@ impl Rewriter<'_> {
             }
         };
         taint | Taint::COMPUTED
+    }
+
+    /// `(low..high).contains(&x)`, with its parts rewritten, as comparisons.
+    fn within_range(&self, extent: Extent, call: &ExprMethodCall) -> Option<Expr> {
+        let mut range = &*call.receiver;
+        while let Expr::Paren(inner) = range {
+            range = &inner.expr;
+        }
+        let (Expr::Range(range), Some(x)) = (range, call.args.first()) else {
+            return None;
+        };
+        let below = match range.limits {
+            syn::RangeLimits::HalfOpen(_) => "less",
+            syn::RangeLimits::Closed(_) => "less_or_equal",
+        };
+        let tests: Vec<Expr> = [("greater_or_equal", &range.start), (below, &range.end)]
+            .into_iter()
+            .filter_map(|(comparison, bound)| {
+                let bound = bound.as_ref()?;
+                Some(self.in_context(extent, comparison, 2, quote!(#x, #bound)))
+            })
+            .collect();
+        match &tests[..] {
+            [only] => Some(self.checked(extent, only)),
+            [low, high] => {
+                let both = self.checked(extent, quote!((#low, #high)));
+                Some(self.in_context(
+                    extent,
+                    "condition",
+                    0,
+                    quote!({ let (__low, __high) = #both; __low & __high }),
+                ))
+            }
+            _ => None,
+        }
+    }
+
+    /// Both sides of an interior facet share `w`, so a side of `n` or `h` is not what it seems.
+    fn refuse_side_of_point(&mut self, extent: Extent, side: &str, call: &ExprCall) {
+        let Some(Expr::Field(access)) = call.args.first() else {
+            return;
+        };
+        let of_point = self.variable_of(&access.base).is_some_and(|index| {
+            matches!(
+                self.variables[index].binding,
+                Binding::Point(Measure::InteriorFacet)
+            )
+        });
+        let message = match (side, access.member.to_token_stream().to_string().as_str()) {
+            ("minus" | "jump" | "avg", "n") => {
+                "`w.n` points from plus to minus on both sides; the outward normal of the minus side is `-w.n`"
+            }
+            ("plus" | "minus" | "jump", "h") => {
+                "`w.h` is the mean of both cells' diameters, and has no sides; use it as it is"
+            }
+            _ => return,
+        };
+        if of_point {
+            self.refuse(extent, message);
+        }
     }
 
     /// The accumulator of a fold is a variable that is assigned what the closure gives.

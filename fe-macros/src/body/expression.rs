@@ -59,6 +59,7 @@ impl Rewriter<'_> {
             Expr::Reference(reference) => {
                 if reference.mutability.is_some() {
                     self.refuse_hidden_change(&reference.expr);
+                    return self.borrowed_mutably(&mut reference.expr);
                 }
                 self.expression(&mut reference.expr)
             }

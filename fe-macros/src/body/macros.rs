@@ -10,6 +10,9 @@ use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{Expr, Macro, Token};
 
+pub const PANIC_ON_FIELD: &str = "a form cannot panic on a field, since several cells run together; \
+                                  give `f64::NAN` there instead, and assembly reports the cell";
+
 #[derive(Clone, Copy, PartialEq)]
 enum Known {
     Vector,
@@ -117,11 +120,7 @@ impl Rewriter<'_> {
             Known::Assert | Known::Panic
                 if self.depth > 0 || (kind == Known::Assert && taint.field) =>
             {
-                self.refuse(
-                    extent,
-                    "a form cannot panic on a field, since several cells run together; \
-                 give `f64::NAN` there instead, and assembly reports the cell",
-                )
+                self.refuse(extent, PANIC_ON_FIELD)
             }
             Known::Debug | Known::List => return taint,
             _ => {}

@@ -11,6 +11,7 @@ mod call;
 mod closure;
 mod emit;
 mod expression;
+mod fragments;
 mod macros;
 mod scope;
 mod statement;
@@ -24,6 +25,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use scope::{Facts, Site, Variable};
 use std::collections::HashMap;
+use syn::visit_mut::VisitMut;
 use syn::{Block, Error, Pat};
 
 /// What surrounds a body. The token streams are types.
@@ -67,6 +69,10 @@ struct Rewriter<'a> {
     /// The depth at each enclosing loop, and at the innermost enclosing closure.
     loops: Vec<usize>,
     closure: Option<usize>,
+    /// How many `return`s so far end some lanes only, after which the body runs on.
+    partial_exits: usize,
+    /// How many `return`s and `break`s so far take all lanes along.
+    full_exits: usize,
     errors: Vec<Error>,
 }
 
@@ -75,6 +81,8 @@ const EARLY_RETURN: Site = Vec::new();
 
 /// The statements of the rewritten body, or the errors in their place.
 pub fn rewrite(setting: &Setting, parameters: &[(Pat, Binding)], body: &Block) -> TokenStream {
+    let mut body = body.clone();
+    fragments::Parenthesise.visit_block_mut(&mut body);
     let mut facts = HashMap::new();
     loop {
         let mut pass = Rewriter {
@@ -86,6 +94,8 @@ pub fn rewrite(setting: &Setting, parameters: &[(Pat, Binding)], body: &Block) -
             depth: 0,
             loops: Vec::new(),
             closure: None,
+            partial_exits: 0,
+            full_exits: 0,
             errors: Vec::new(),
         };
         for (pattern, binding) in parameters {
@@ -119,7 +129,10 @@ impl Rewriter<'_> {
             quote! {
                 let mut __exit = #runtime::Exit::<#context, #result>::open();
                 let __result = #body;
-                __exit.finish(__result)
+                // The body may be a loop that only a `return` leaves.
+                #[allow(unreachable_code)]
+                let __result = __exit.finish(__result);
+                __result
             }
         } else {
             quote!(#body)

@@ -30,6 +30,8 @@ pub struct Variable {
     pub binding: Binding,
     pub closure: Option<ExprClosure>,
     pub mutable: bool,
+    /// Whether it is a `&mut` to another.
+    pub lends: bool,
     /// Whether it has been mentioned since its declaration.
     pub touched: bool,
     /// The branches on fields around its declaration.
@@ -191,6 +193,7 @@ impl VisitMut for Declarations<'_, '_> {
             binding: self.binding,
             closure: None,
             mutable: pattern.mutability.is_some(),
+            lends: false,
             touched: false,
             depth: rewriter.depth,
         });

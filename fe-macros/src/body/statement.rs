@@ -29,11 +29,21 @@ impl Rewriter<'_> {
         if result {
             self.expect_value(&mut statements, block.brace_token.span.join());
         }
+        let closing_panic = match statements.last() {
+            Some(Stmt::Expr(Expr::Macro(call), _)) if super::macros::panics(&call.mac) => {
+                Some(Extent::of(call))
+            }
+            _ => None,
+        };
+        let partial_exits = self.partial_exits;
         let tail = statements.pop_if(|last| matches!(last, Stmt::Expr(_, None)));
         self.scoped(|this| {
             let own = this.variables.len();
             for statement in statements {
                 this.statement(statement, own, &mut block.stmts);
+            }
+            if let Some(extent) = closing_panic.filter(|_| this.partial_exits > partial_exits) {
+                this.refuse(extent, super::macros::PANIC_ON_FIELD);
             }
             let Some(Stmt::Expr(mut tail, _)) = tail else {
                 return Taint::default();
@@ -108,6 +118,9 @@ impl Rewriter<'_> {
             _ => None,
         };
         let own = self.variables.len();
+        let lends = local.init.as_ref().is_some_and(
+            |init| matches!(&*init.expr, Expr::Reference(borrow) if borrow.mutability.is_some()),
+        );
         match (&mut local.pat, &mut local.init) {
             (
                 Pat::Tuple(names),
@@ -131,6 +144,15 @@ impl Rewriter<'_> {
                 let mut taint = self.expression(&mut init.expr);
                 if let Some((_, otherwise)) = &mut init.diverge {
                     self.expression(otherwise);
+                } else if let Some(len) = listed(pattern).filter(|_| taint.field) {
+                    let extent = Extent::of(&init.expr);
+                    let blank = self.blank(extent);
+                    *init.expr = self.library(
+                        extent,
+                        "unpack",
+                        quote!(#len, #blank),
+                        init.expr.to_token_stream(),
+                    );
                 }
                 if let Some(shape) = &shape {
                     self.annotate(&mut init.expr, shape);
@@ -152,6 +174,7 @@ impl Rewriter<'_> {
         }
         output.push(Stmt::Local(local));
         for index in own..self.variables.len() {
+            self.variables[index].lends = lends;
             let name = Expr::Verbatim(self.variables[index].emitted.to_token_stream());
             output.extend(self.holding(index, &name));
         }
@@ -202,6 +225,7 @@ impl Rewriter<'_> {
     }
 
     pub(super) fn repetition(&mut self, expression: &mut Expr) -> Taint {
+        let (endless, exits) = (endless(expression), (self.partial_exits, self.full_exits));
         self.scoped(|this| {
             let body = match expression {
                 Expr::ForLoop(repeat) => {
@@ -229,6 +253,12 @@ impl Rewriter<'_> {
             this.block(body, false);
             this.loops.pop();
         });
+        if let Some(extent) = endless
+            && self.partial_exits > exits.0
+            && self.full_exits == exits.1
+        {
+            self.refuse(extent, UNEVEN_LOOP);
+        }
         Taint::default()
     }
 
@@ -246,6 +276,7 @@ impl Rewriter<'_> {
         };
         let uneven = self.depth > target.copied().or(self.closure).unwrap_or(0);
         let extent = Extent::of(expression);
+        self.full_exits += usize::from(matches!(expression, Expr::Break(_)));
         if uneven {
             self.refuse(extent, UNEVEN_LOOP);
         } else if self.parts(expression).field {
@@ -256,6 +287,39 @@ impl Rewriter<'_> {
         }
         Taint::default()
     }
+}
+
+/// The head of a loop that only its body can end.
+fn endless(repetition: &Expr) -> Option<Extent> {
+    match repetition {
+        Expr::Loop(repeat) => Some(Extent::of(&repeat.loop_token)),
+        Expr::While(repeat) if matches!(*repeat.cond, Expr::Lit(_)) => {
+            Some(Extent::of(&repeat.cond))
+        }
+        Expr::ForLoop(repeat) if matches!(&*repeat.expr, Expr::Range(range) if range.end.is_none()) => {
+            Some(Extent::of(&repeat.expr))
+        }
+        _ => None,
+    }
+}
+
+/// The length of a pattern such as `[x, y, _]`.
+fn listed(pattern: &Pat) -> Option<usize> {
+    let Pat::Slice(list) = pattern else {
+        return None;
+    };
+    let by_value = |part: &Pat| {
+        matches!(
+            part,
+            Pat::Wild(_)
+                | Pat::Ident(syn::PatIdent {
+                    by_ref: None,
+                    subpat: None,
+                    ..
+                })
+        )
+    };
+    list.elems.iter().all(by_value).then_some(list.elems.len())
 }
 
 const UNEVEN_LOOP: &str = "a loop cannot end or skip on a field, since several cells run through it together; \

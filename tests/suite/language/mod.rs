@@ -1,6 +1,7 @@
 //! The form language, evaluated at one point and held against the same formula in plain Rust.
 
 mod control;
+mod habits;
 mod helpers;
 mod kernels;
 mod operators;
