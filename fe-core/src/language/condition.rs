@@ -81,6 +81,21 @@ pub fn condition<C: Context>(condition: impl Condition<C>) -> Mask<C> {
     condition.mask()
 }
 
+/// `Iterator::all`, which cannot stop early on a field.
+#[inlined]
+pub fn all_of<C: Context>(conditions: impl Iterator<Item: Condition<C>>) -> Mask<C> {
+    !any_of::<C>(conditions.map(|condition| !condition.mask()))
+}
+
+#[inlined]
+pub fn any_of<C: Context>(conditions: impl Iterator<Item: Condition<C>>) -> Mask<C> {
+    let mut any = condition(false);
+    for condition in conditions {
+        any = any | condition.mask();
+    }
+    any
+}
+
 type Compared<C, A, B> = <<<A as Operand<C>>::Role as Role>::Compared as Role>::Then<
     <<B as Operand<C>>::Role as Role>::Compared,
 >;

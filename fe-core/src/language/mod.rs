@@ -32,7 +32,7 @@ pub use boundary::{
 };
 pub use bundle::{Either, Lift, Recast, Sound, annotated, branch, check, hold, hold_zero};
 pub use condition::{
-    Mask, condition, equal, greater, greater_or_equal, less, less_or_equal, unequal,
+    Mask, all_of, any_of, condition, equal, greater, greater_or_equal, less, less_or_equal, unequal,
 };
 pub use context::{Context, Fields, Location, Machine, Running, Within, is_symbolic};
 pub use extent::Extent;

@@ -4,6 +4,7 @@ use super::{Binding, Rewriter, Taint};
 use crate::field::{Field, Loosen, Measure};
 use crate::inlined::mark_closure_arguments;
 use crate::runtime::Extent;
+use proc_macro2::Span;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::visit_mut::VisitMut;
 use syn::{Expr, ExprCall, ExprMethodCall, Ident, Path};
@@ -312,6 +313,14 @@ impl Rewriter<'_> {
                 let total = Ident::new(&format!("{name}_of"), extent.last);
                 self.checked(extent, quote_spanned!(extent.last=> #runtime::Value::<#context, _, _>::#total(#object)))
             }
+            ("all" | "any", 1) if taints[0].field => {
+                let mut tests = Expr::MethodCall(ExprMethodCall {
+                    method: Ident::new("map", call.method.span()),
+                    ..call.clone()
+                });
+                mark_closure_arguments(&mut tests);
+                self.in_context(extent, &format!("{name}_of"), 0, tests)
+            }
             // nalgebra's spellings.
             ("norm_squared" | "normalize", 0) => self.checked(extent, &*call),
             ("transpose" | "trace" | "norm" | "determinant", 0) | ("dot" | "cross", 1) => {
@@ -329,7 +338,8 @@ impl Rewriter<'_> {
             _ => {
                 // Any other method that would change an outer variable finds it immutable.
                 if self.outlives_branch(&place) && !name.starts_with("into_") {
-                    *call.receiver = Expr::Verbatim(quote!((*&#object)));
+                    let span = Span::call_site().located_at(extent.first);
+                    *call.receiver = Expr::Verbatim(quote_spanned!(span=> (*&#object)));
                 }
                 if let Some(types) = &mut call.turbofish {
                     Loosen.visit_angle_bracketed_generic_arguments_mut(types);
@@ -341,7 +351,9 @@ impl Rewriter<'_> {
                     taint
                 };
                 return Taint {
-                    enumerated: name == "enumerate",
+                    enumerated: name == "enumerate"
+                        || (name == "zip" && !receiver.field)
+                        || (receiver.enumerated && among("skip take rev step_by filter", &name)),
                     ..self.helper_call(expression, taint)
                 };
             }

@@ -35,6 +35,9 @@ impl Rewriter<'_> {
                 if !taints[0].field && !taints[1].field {
                     return Taint::default();
                 }
+                if matches!(binary.op, BinOp::BitXor(_)) {
+                    self.refuse(extent, "`^` is no power in Rust, and does not apply to fields; write `.powi(2)` or `.powf(0.5)`");
+                }
                 *expression = self.binary(extent, binary.clone(), taints);
                 taints[0] | taints[1] | Taint::COMPUTED
             }
@@ -177,6 +180,17 @@ impl Rewriter<'_> {
                     ),
                 ),
             }
+        }
+        if let (Expr::Field(vector), Member::Named(axis)) = (&*access.base, &access.member)
+            && (axis == "x" || axis == "y" || axis == "z")
+            && self
+                .variable_of(&vector.base)
+                .is_some_and(|index| matches!(self.variables[index].binding, Binding::Point(_)))
+        {
+            self.refuse(
+                extent,
+                "components are taken by index, as in `w.x[0]` for x and `w.x[1]` for y",
+            );
         }
         self.expression(&mut access.base)
     }

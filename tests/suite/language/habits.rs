@@ -103,3 +103,28 @@ fn a_bounded_loop_returns_on_a_field() {
     }
     assert_gives(root(), X[1].sqrt());
 }
+
+#[test]
+fn iterators_test_fields_and_keep_their_indices_plain() {
+    #[functional]
+    fn form(w: Point, limit: f64) -> f64 {
+        let mut sum = 0.0;
+        for (k, x) in (1..).zip(w.x) {
+            sum += k as f64 * x;
+        }
+        for (k, x) in w.x.iter().enumerate().skip(2) {
+            sum += k as f64 * x;
+        }
+        if w.x.iter().all(|&x| x < limit) {
+            sum += 10.0;
+        }
+        if (0..3).any(|k| w.x[k] < limit) {
+            sum += 100.0;
+        }
+        sum
+    }
+    let sum = X[0] + 2.0 * X[1] + 5.0 * X[2];
+    assert_gives(form(-1.0), sum);
+    assert_gives(form(0.5), sum + 100.0);
+    assert_gives(form(1.0), sum + 110.0);
+}
