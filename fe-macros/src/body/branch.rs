@@ -42,6 +42,7 @@ impl Rewriter<'_> {
     /// Rewrites an expression. `result` tells that its value is that of the whole body; it is then
     /// checked arm by arm, so that an error marks the arm.
     pub(super) fn value(&mut self, expression: &mut Expr, result: bool) -> Taint {
+        self.label(expression);
         match expression {
             Expr::If(_) => self.conditional(expression, result),
             Expr::Match(_) => self.matching(expression, result),

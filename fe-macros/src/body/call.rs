@@ -35,6 +35,9 @@ const COUNTS: &str = "len nrows ncols count is_empty";
 const CHANGING: &str = "swap reverse fill fill_with rotate_left rotate_right copy_from_slice clone_from_slice copy_within \
                         push insert extend extend_from_slice pop remove swap_remove clear truncate resize drain next";
 
+/// Methods that change a `Cell`, a `RefCell` or a `Mutex`, which need not be `mut`.
+const CHANGING_WITHIN: &str = "set replace update borrow_mut lock";
+
 fn among(names: &str, name: &str) -> bool {
     names.split_whitespace().any(|listed| listed == name)
 }
@@ -272,6 +275,9 @@ impl Rewriter<'_> {
         };
         let (name, arity) = (call.method.to_string(), call.args.len());
         let (place, variable) = ((*call.receiver).clone(), self.variable_of(&call.receiver));
+        if let Some(index) = variable.filter(|_| among(CHANGING_WITHIN, &name)) {
+            self.variables[index].lends = true;
+        }
         let changes = among(CHANGING, &name) || name.ends_with("_mut");
         let receiver = if changes {
             self.refuse_hidden_change(&place);

@@ -69,6 +69,8 @@ struct Rewriter<'a> {
     /// The depth at each enclosing loop, and at the innermost enclosing closure.
     loops: Vec<usize>,
     closure: Option<usize>,
+    /// The depth at each label met so far.
+    labels: Vec<(syn::Lifetime, usize)>,
     /// How many `return`s so far end some lanes only, after which the body runs on.
     partial_exits: usize,
     /// How many `return`s and `break`s so far take all lanes along.
@@ -94,6 +96,7 @@ pub fn rewrite(setting: &Setting, parameters: &[(Pat, Binding)], body: &Block) -
             depth: 0,
             loops: Vec::new(),
             closure: None,
+            labels: Vec::new(),
             partial_exits: 0,
             full_exits: 0,
             errors: Vec::new(),

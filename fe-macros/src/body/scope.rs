@@ -30,7 +30,7 @@ pub struct Variable {
     pub binding: Binding,
     pub closure: Option<ExprClosure>,
     pub mutable: bool,
-    /// Whether it is a `&mut` to another.
+    /// Whether it can change something without being `mut`, as a `&mut` or a `Cell` can.
     pub lends: bool,
     /// Whether it has been mentioned since its declaration.
     pub touched: bool,

@@ -225,6 +225,7 @@ impl Rewriter<'_> {
     }
 
     pub(super) fn repetition(&mut self, expression: &mut Expr) -> Taint {
+        self.label(expression);
         let (endless, exits) = (endless(expression), (self.partial_exits, self.full_exits));
         self.scoped(|this| {
             let body = match expression {
@@ -262,19 +263,35 @@ impl Rewriter<'_> {
         Taint::default()
     }
 
+    /// Notes the label of a loop or a block.
+    pub(super) fn label(&mut self, expression: &Expr) {
+        let label = match expression {
+            Expr::Block(block) => &block.label,
+            Expr::ForLoop(repeat) => &repeat.label,
+            Expr::While(repeat) => &repeat.label,
+            Expr::Loop(repeat) => &repeat.label,
+            _ => &None,
+        };
+        self.labels
+            .extend(label.iter().map(|label| (label.name.clone(), self.depth)));
+    }
+
     /// `break` and `continue`.
     pub(super) fn jump(&mut self, expression: &mut Expr) -> Taint {
-        let labelled = match expression {
-            Expr::Break(jump) => jump.label.is_some(),
-            Expr::Continue(jump) => jump.label.is_some(),
+        let label = match expression {
+            Expr::Break(jump) => &jump.label,
+            Expr::Continue(jump) => &jump.label,
             _ => unreachable!(),
         };
-        let target = if labelled {
-            self.loops.first()
-        } else {
-            self.loops.last()
+        let target = match label {
+            Some(label) => self
+                .labels
+                .iter()
+                .rfind(|(name, _)| name == label)
+                .map(|(_, depth)| depth),
+            None => self.loops.last(),
         };
-        let uneven = self.depth > target.copied().or(self.closure).unwrap_or(0);
+        let uneven = self.depth > target.copied().unwrap_or(0);
         let extent = Extent::of(expression);
         self.full_exits += usize::from(matches!(expression, Expr::Break(_)));
         if uneven {
