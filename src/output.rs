@@ -1,23 +1,26 @@
-//! Functions to files.
+//! Functions and meshes to files.
 
 use std::path::Path;
 
 use fe_core::dofs::Field;
+use fe_core::mesh::{AnyMesh, Mesh, MeshData};
 use fe_core::shape::Extents;
 use fe_core::space::{Function, Number};
-use fe_io::{NodalField, write_vtu};
+use fe_io::{NodalField, write_mesh, write_vtu};
 
 use crate::{Error, Result};
 
-/// Writes a function with its mesh, in the format that the file's extension names: `.vtu`, for
-/// ParaView or meshio.
+/// Writes a function or a mesh, in the format that the file's extension names.
+///
+/// A function goes with its mesh to `.vtu`, for ParaView or meshio. A mesh goes with its groups,
+/// markers and data to `.msh` or `.vtu`; see [`write_mesh`].
 pub trait WriteFile {
     /// Calls the field `u`, or the fields of a mixed function `u0`, `u1`, ...
     ///
     /// A complex field is written as two, with `_re` and `_im` after its name.
     fn write(&self, path: impl AsRef<Path>) -> Result<()>;
 
-    /// Like [`write`](Self::write), with one name for each field.
+    /// Like [`write`](Self::write), with one name for each field. A mesh has no fields.
     fn write_named(&self, path: impl AsRef<Path>, names: &[&str]) -> Result<()>;
 }
 
@@ -43,6 +46,33 @@ impl<const D: usize, K, T: Number> WriteFile for Function<D, K, T> {
             names,
             &parts,
         )
+    }
+}
+
+impl<const D: usize> WriteFile for Mesh<D> {
+    fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.write_named(path, &[])
+    }
+
+    fn write_named(&self, path: impl AsRef<Path>, names: &[&str]) -> Result<()> {
+        write_bare(path.as_ref(), self, names)
+    }
+}
+
+impl WriteFile for AnyMesh {
+    fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.write_named(path, &[])
+    }
+
+    fn write_named(&self, path: impl AsRef<Path>, names: &[&str]) -> Result<()> {
+        write_bare(path.as_ref(), self, names)
+    }
+}
+
+fn write_bare(path: &Path, mesh: &MeshData, names: &[&str]) -> Result<()> {
+    match names.len() {
+        0 => Ok(write_mesh(path, mesh)?),
+        names => Err(Error::Names { names, fields: 0 }),
     }
 }
 

@@ -106,6 +106,11 @@ impl Attributes {
         });
     }
 
+    /// The arrays on the elements of a dimension.
+    pub fn of_elements(&self, dim: usize) -> &[DataArray] {
+        &self.elements[dim]
+    }
+
     /// Keeps the last array of each name, and holds it to the number of nodes or elements.
     pub fn finish(&mut self, nodes: usize, elements: [usize; 4]) -> Result<(), MeshError> {
         let lists = self.elements.iter_mut().zip(elements);

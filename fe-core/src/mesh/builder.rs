@@ -1,5 +1,7 @@
 //! Making a mesh piece by piece, as a file gives it.
 
+mod stored;
+
 use std::collections::BTreeMap;
 
 use super::{
@@ -37,6 +39,7 @@ pub struct MeshBuilder {
     /// By dimension and number.
     groups: BTreeMap<(usize, i64), Group>,
     attributes: Attributes,
+    stored: stored::Stored,
     fault: Option<MeshError>,
 }
 
@@ -108,6 +111,11 @@ impl MeshBuilder {
         }
     }
 
+    /// How many nodes have been added, which is the index of the next.
+    pub fn node_count(&self) -> usize {
+        self.points.len()
+    }
+
     /// How many elements of a dimension have been added, which is the index of the next.
     pub fn element_count(&self, dim: usize) -> usize {
         self.elements.get(dim).map_or(0, CellList::len)
@@ -158,6 +166,7 @@ impl MeshBuilder {
     }
 
     fn finish(self, space_dim: Option<usize>) -> Result<MeshData, MeshError> {
+        let least_dim = self.stored.space_dim;
         let mut source = self.into_source()?;
         let cell_dim = source.check()?;
         let mut bounds = source.bounds();
@@ -167,7 +176,7 @@ impl MeshBuilder {
         let needed = (cell_dim..3)
             .rfind(is_used)
             .map_or(cell_dim, |axis| axis + 1);
-        let asked = space_dim.unwrap_or(needed);
+        let asked = space_dim.unwrap_or(needed.max(least_dim));
         if asked < needed {
             let axis = needed - 1;
             let mut nodes = source.cells.all_nodes().iter().map(|&node| node as usize);
@@ -222,6 +231,9 @@ impl MeshBuilder {
         }
         let cell_dim = (1..4).rfind(|&dim| self.elements[dim].len() > 0);
         let cell_dim = cell_dim.ok_or(MeshError::NoCells)?;
+        self.stored
+            .markers
+            .retain(|markers| markers.dim <= cell_dim);
         let counts = self.elements.each_ref().map(CellList::len);
         self.attributes.finish(self.points.len(), counts)?;
         let cells = std::mem::take(&mut self.elements[cell_dim]);
@@ -240,10 +252,10 @@ impl MeshBuilder {
             node_labels: self.node_labels,
             cells,
             tagged,
-            seen_from: BTreeMap::new(),
+            seen_from: self.stored.seen_from,
             groups,
             attributes: self.attributes,
-            markers: Vec::new(),
+            markers: self.stored.markers,
         })
     }
 }

@@ -8,12 +8,14 @@ mod encoding;
 mod error;
 mod foreign;
 mod gmsh;
+mod load;
 mod nodes;
 mod scanner;
 #[cfg(test)]
 pub(crate) mod tests;
 
 use std::any::Any;
+use std::ops::Deref;
 use std::path::Path;
 
 use fe_core::mesh::{AnyMesh, Mesh, MeshBuilder, MeshData};
@@ -60,20 +62,31 @@ pub fn read_any_mesh(path: impl AsRef<Path>) -> Result<AnyMesh, ReadError> {
 }
 
 fn read(path: &Path) -> Result<AnyMesh, ReadError> {
-    let bytes = std::fs::read(path).map_err(|cause| ReadError::Io {
+    let bytes = load::load(path).map_err(|cause| ReadError::Io {
         path: path.to_owned(),
         cause,
     })?;
     from_bytes(path, bytes)
 }
 
-fn from_bytes(path: &Path, bytes: Vec<u8>) -> Result<AnyMesh, ReadError> {
-    let builder = parse(path, &encoding::normalise(&bytes))?;
-    drop(bytes);
-    builder.build_any().map_err(|cause| ReadError::Mesh {
+fn from_bytes(path: &Path, bytes: impl Deref<Target = [u8]>) -> Result<AnyMesh, ReadError> {
+    let invalid = |cause| ReadError::Mesh {
         path: path.to_owned(),
         cause,
-    })
+    };
+    let text = encoding::normalise(&bytes);
+    let mut builder = parse(path, &text)?;
+    if let Some(manifest) = crate::stored::manifest_of_vtu(&text) {
+        let grid = builder.build::<3>().map_err(invalid)?;
+        let restored = crate::stored::restore_vtu(manifest, &grid);
+        builder = restored.map_err(|problem| ReadError::Malformed {
+            path: path.to_owned(),
+            place: Place::Line(2),
+            problem,
+        })?;
+    }
+    drop(bytes);
+    builder.build_any().map_err(invalid)
 }
 
 fn parse(path: &Path, bytes: &[u8]) -> Result<MeshBuilder, ReadError> {

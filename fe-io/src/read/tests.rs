@@ -14,12 +14,15 @@ pub(crate) fn sample(name: &str) -> PathBuf {
         .join(name)
 }
 
-pub(super) fn read(bytes: impl Into<Vec<u8>>) -> Result<AnyMesh, ReadError> {
+pub(crate) fn read(bytes: impl Into<Vec<u8>>) -> Result<AnyMesh, ReadError> {
     from_bytes(Path::new("test.msh"), bytes.into())
 }
 
 /// The length, area or volume of elements, from the Gram determinant of their maps.
-fn measure<'a>(mesh: &MeshData, elements: impl Iterator<Item = (CellType, &'a [u32])>) -> f64 {
+fn measure<'a>(
+    mesh: &MeshData,
+    elements: impl Iterator<Item = (CellType, &'a [u32])>,
+) -> f64 {
     let mut rules: Vec<(CellType, Table, Vec<f64>)> = Vec::new();
     let mut sum = 0.0;
     for (cell_type, nodes) in elements {

@@ -2,6 +2,7 @@
 
 mod cell;
 mod grid;
+mod mesh;
 #[cfg(test)]
 mod tests;
 mod xml;
@@ -13,7 +14,9 @@ use std::path::{Path, PathBuf};
 use fe_core::dofs::DofMap;
 use fe_core::mesh::MeshData;
 
+use crate::MeshFormat;
 use grid::Grid;
+pub(crate) use mesh::{complete_type, mirror, write_content};
 
 /// A finite element function to write, given by its values at the nodes of a numbering.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +45,26 @@ pub enum WriteError {
         path: PathBuf,
         /// What the operating system said.
         cause: std::io::Error,
+    },
+    /// The file's extension names no format for a mesh.
+    #[error("cannot tell in which format to write {path}: the name must end in .msh or .vtu")]
+    #[non_exhaustive]
+    UnknownFormat {
+        /// The file.
+        path: PathBuf,
+    },
+    /// The format cannot hold one of a mesh's groups or arrays as it is.
+    #[error("cannot write the {kind} {name:?} as {format}: {reason}; change it")]
+    #[non_exhaustive]
+    Unwritable {
+        /// Group or array.
+        kind: &'static str,
+        /// Its name.
+        name: String,
+        /// The format.
+        format: MeshFormat,
+        /// The rule that it breaks.
+        reason: &'static str,
     },
     /// A name is blank, or holds a character that XML cannot carry.
     #[error(

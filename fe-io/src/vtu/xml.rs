@@ -9,22 +9,23 @@ use bytemuck::Pod;
 use super::NodalField;
 use super::grid::Grid;
 
+pub(super) const BYTE_ORDER: &str = if cfg!(target_endian = "big") {
+    "BigEndian"
+} else {
+    "LittleEndian"
+};
+
 pub(super) fn write(
     out: &mut dyn Write,
     grid: &Grid,
     fields: &[NodalField],
     space_dim: usize,
 ) -> io::Result<()> {
-    let byte_order = if cfg!(target_endian = "big") {
-        "BigEndian"
-    } else {
-        "LittleEndian"
-    };
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     // The version also tells the order of a Lagrange hexahedron's nodes.
     writeln!(
         out,
-        r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="{byte_order}" header_type="UInt64">"#
+        r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="{BYTE_ORDER}" header_type="UInt64">"#
     )?;
     writeln!(out, "<UnstructuredGrid>")?;
     let (points, cells) = (grid.points.len(), grid.types.len());
@@ -81,7 +82,7 @@ fn slots(field: &NodalField, space_dim: usize) -> (usize, Vec<usize>) {
     }
 }
 
-fn array<T: Pod>(
+pub(super) fn array<T: Pod>(
     out: &mut dyn Write,
     kind: &str,
     name: &str,
@@ -101,7 +102,7 @@ fn array<T: Pod>(
 }
 
 /// Text as the value of an attribute.
-fn escape(text: &str) -> String {
+pub(super) fn escape(text: &str) -> String {
     text.replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")

@@ -4,6 +4,7 @@
 //! allocation, and every loop over a count consumes input, so a wrong count ends in an error.
 
 mod bulk;
+mod data;
 mod entities;
 #[cfg(test)]
 mod fixtures;
@@ -21,6 +22,8 @@ use fe_core::reference::CellType;
 use super::encoding::{self, excerpt};
 use super::nodes::Nodes;
 use super::scanner::{Scan, Scanner};
+use crate::stored::Manifest;
+use crate::write::gmsh_code;
 use entities::Entities;
 use input::{Binary, Input};
 
@@ -55,6 +58,8 @@ pub(super) fn parse(bytes: &[u8]) -> Scan<MeshBuilder> {
         builder: MeshBuilder::new(),
         nodes: Nodes::new(bytes.len()),
         entities: Entities::default(),
+        views: Vec::new(),
+        manifest: None,
         has_nodes: false,
         has_elements: false,
         element_nodes: Vec::new(),
@@ -78,6 +83,9 @@ struct Parser<'a> {
     builder: MeshBuilder,
     nodes: Nodes,
     entities: Entities,
+    views: Vec<data::View>,
+    /// What weakform added to a file that it wrote, and its offset.
+    manifest: Option<(usize, Manifest)>,
     has_nodes: bool,
     has_elements: bool,
     /// The nodes of the element being read.
@@ -126,6 +134,9 @@ impl Parser<'_> {
             }
             (b"nodes", Some(Version::Four)) => self.nodes_v4()?,
             (b"elements", Some(Version::Four)) => self.elements_v4()?,
+            (b"nodedata", Some(_)) => self.view(false)?,
+            (b"elementdata", Some(_)) => self.view(true)?,
+            (b"weakform", _) => self.manifest(start)?,
             ([b'e', b'n', b'd', ..], _) => {
                 let problem = format!(
                     "{} closes a section that was not opened; correct the file or save the mesh again",
@@ -293,6 +304,7 @@ impl Parser<'_> {
                 self.builder.name_group(dim, *number, name);
             }
         }
+        self.add_data()?;
         Ok(self.builder)
     }
 }
@@ -311,36 +323,16 @@ fn group_name(line: &[u8]) -> String {
     encoding::name(name)
 }
 
-/// Cell types have Gmsh's node order, so that nothing needs permuting.
 fn cell_type(code: i64) -> Option<CellType> {
-    use CellType::*;
-    Some(match code {
-        1 => Segment2,
-        2 => Triangle3,
-        3 => Quadrilateral4,
-        4 => Tetrahedron4,
-        5 => Hexahedron8,
-        6 => Prism6,
-        7 => Pyramid5,
-        8 => Segment3,
-        9 => Triangle6,
-        10 => Quadrilateral9,
-        11 => Tetrahedron10,
-        12 => Hexahedron27,
-        13 => Prism18,
-        14 => Pyramid14,
-        15 => Vertex,
-        16 => Quadrilateral8,
-        17 => Hexahedron20,
-        18 => Prism15,
-        19 => Pyramid13,
-        20 => Triangle9,
-        21 => Triangle10,
-        26 => Segment4,
-        29 => Tetrahedron20,
-        36 => Quadrilateral16,
-        39 => Quadrilateral12,
-        92 => Hexahedron64,
-        _ => return None,
-    })
+    *GMSH_TYPES.get(usize::try_from(code).ok()?)?
 }
+
+/// The cell type of each of Gmsh's codes.
+const GMSH_TYPES: [Option<CellType>; 93] = {
+    let (mut types, mut k) = ([None; 93], 0);
+    while k < CellType::ALL.len() {
+        types[gmsh_code(CellType::ALL[k])] = Some(CellType::ALL[k]);
+        k += 1;
+    }
+    types
+};

@@ -1,0 +1,47 @@
+//! Bringing a file into memory.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::ops::Deref;
+use std::path::Path;
+
+use memmap2::MmapMut;
+
+/// The size of a huge page on most machines.
+const HUGE_PAGE: usize = 2 << 20;
+
+/// A copy of a file, so that nothing can change or truncate it while it is parsed.
+pub(super) enum Bytes {
+    Small(Vec<u8>),
+    /// Anonymous memory, and how much of it is filled.
+    Large(MmapMut, usize),
+}
+
+impl Deref for Bytes {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Small(bytes) => bytes,
+            Self::Large(memory, len) => &memory[..*len],
+        }
+    }
+}
+
+/// A large file goes to huge pages: on small ones, the faults take longer than parsing a binary
+/// file does (`benches/read.rs`).
+pub(super) fn load(path: &Path) -> io::Result<Bytes> {
+    let mut file = File::open(path)?;
+    let len = usize::try_from(file.metadata()?.len()).unwrap_or(0);
+    if len < HUGE_PAGE {
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes)?;
+        return Ok(Bytes::Small(bytes));
+    }
+    let mut memory = MmapMut::map_anon(len.next_multiple_of(HUGE_PAGE))?;
+    // This is only advice, which a kernel may decline.
+    #[cfg(target_os = "linux")]
+    memory.advise(memmap2::Advice::HugePage).ok();
+    file.read_exact(&mut memory[..len])?;
+    Ok(Bytes::Large(memory, len))
+}
