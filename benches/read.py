@@ -204,7 +204,9 @@ def build() -> str:
     command = ["cargo", "bench", "--bench", "read", "--no-run", "--message-format=json"]
     messages = map(json.loads, subprocess.check_output(command, cwd=ROOT).splitlines())
     return next(
-        str(m["executable"]) for m in messages if m.get("executable") and m["target"]["name"] == "read"
+        str(m["executable"])
+        for m in messages
+        if m.get("executable") and m["target"]["name"] == "read"
     )
 
 
@@ -231,7 +233,9 @@ def row(name: str, mesh: Cube, program: str, folder: Path, everything: bool) -> 
     else:
         theirs = measure([sys.executable, __file__, "--meshio", str(path), repeats], cells)
         columns += [f"{theirs['wall']:.3f}", f"{theirs['cpu']:.3f}", f"{theirs['peak'] / 1e6:.0f}"]
-        columns += [f"{theirs[key] / ours[key]:.1f}" if ours[key] else "" for key in ("wall", "cpu")]
+        columns += [
+            f"{theirs[key] / ours[key]:.1f}" if ours[key] else "" for key in ("wall", "cpu")
+        ]
     path.unlink()
     return columns
 
