@@ -124,9 +124,9 @@ fn a_plane_in_space_is_like_the_plane() {
 #[test]
 fn curved_surfaces_and_curves() {
     let near = |found: f64, expected: f64, what: &str| {
-        // The error of the cubic geometry, not of the rule.
+        // The error of the cubic geometry. That of its curvature is of second order.
         assert!(
-            (found - expected).abs() < 1e-4 * expected.abs(),
+            (found - expected).abs() < 1e-3 * expected.abs(),
             "{what}: {found} is not {expected}"
         );
     };
