@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use fe_core::coefficient::CoefficientError;
 use fe_core::element::ElementError;
 use fe_core::form::FormError;
-use fe_core::mesh::MeshError;
+use fe_core::mesh::{MeshError, RefineError};
 use fe_core::space::{SpaceError, Unknown};
 use fe_io::{ReadError, WriteError};
 use fe_solvers::{NewtonError, SingularCause, SolveError};
@@ -25,6 +25,9 @@ pub enum Error {
     /// A mesh or a region is invalid.
     #[error(transparent)]
     Mesh(#[from] MeshError),
+    /// A mesh cannot be refined, or something cannot be carried to the refined one.
+    #[error(transparent)]
+    Refine(#[from] RefineError),
     /// An element does not suit a mesh.
     #[error(transparent)]
     Element(#[from] ElementError),

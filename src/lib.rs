@@ -45,4 +45,6 @@ mod manual {
     mod readme {}
     #[doc = include_str!("../docs/forms.md")]
     mod forms {}
+    #[doc = include_str!("../docs/refinement.md")]
+    mod refinement {}
 }

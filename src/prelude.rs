@@ -6,7 +6,9 @@ pub use crate::form::{
     Assembler, BilinearForm, EnergyForm, Functional, Jet, LinearForm, Placed, ResidualForm,
 };
 pub use crate::io::{read_any_mesh, read_mesh};
-pub use crate::mesh::{AnyMesh, Cells, Facets, InteriorFacets, Markers, Mesh};
+pub use crate::mesh::{
+    AnyMesh, Cells, Facets, InteriorFacets, Markers, Mesh, Refinement, mark_dorfler,
+};
 pub use crate::operators::*;
 pub use crate::reference::CellType;
 pub use crate::shape::{FacetPoint, InteriorFacetPoint, Linear, Matrix, Point, Scalar, Vector};

@@ -2,6 +2,7 @@
 
 mod algebra;
 mod assembly;
+mod cells;
 mod coefficients;
 mod common;
 mod compile_errors;
@@ -17,5 +18,6 @@ mod pitfalls;
 mod programs;
 mod ready_made;
 mod reference_forms;
+mod refinement;
 mod reuse;
 mod tangents;

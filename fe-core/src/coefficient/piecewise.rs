@@ -14,11 +14,11 @@ use crate::space::{Components, Contains, Number, Value};
 ///
 /// To use it on a cell that no region holds is an error, and not a zero.
 #[derive(Clone, Debug)]
-pub struct ByRegion<V = f64>(Coefficient, PhantomData<fn() -> V>);
+pub struct ByRegion<V = f64>(pub(crate) Coefficient, pub(crate) PhantomData<fn() -> V>);
 
 /// One [`Value`] `V` for each cell of a mesh. Cloning is cheap.
 #[derive(Clone, Debug)]
-pub struct ByCell<V = f64>(Coefficient, PhantomData<fn() -> V>);
+pub struct ByCell<V = f64>(pub(crate) Coefficient, pub(crate) PhantomData<fn() -> V>);
 
 impl<V: Components> ByRegion<V> {
     /// From pairs of a region and its value. Regions may overlap only if their values are equal.

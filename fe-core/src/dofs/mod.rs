@@ -14,6 +14,8 @@ use std::sync::{Arc, OnceLock};
 use crate::element::{Element, ElementError, Family};
 use crate::mesh::{Cells, MeshData, Side};
 
+pub(crate) use points::Stencil;
+
 /// Stands for every node of a cell that lies outside a [`DofMap`]'s support.
 pub const ABSENT: u32 = u32::MAX;
 

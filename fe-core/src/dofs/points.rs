@@ -32,13 +32,13 @@ pub(super) fn of(dofs: &DofMap) -> Vec<[f64; 3]> {
 ///
 /// Unlike the plain weighted sum, this reproduces to the bit any coordinate that the points
 /// involved have in common, so that the nodes of a side at `x = 0.3` are all at 0.3.
-struct Stencil {
+pub(crate) struct Stencil {
     anchor: usize,
     weights: Vec<(usize, f64)>,
 }
 
 impl Stencil {
-    fn new(weights: &[f64]) -> Self {
+    pub fn new(weights: &[f64]) -> Self {
         // The weights are at most about 1; those that should vanish may do so only to rounding.
         const NOISE: f64 = 1e-14;
         let heavier = |best: usize, k: usize| if weights[k] > weights[best] { k } else { best };
@@ -52,12 +52,12 @@ impl Stencil {
         }
     }
 
-    fn apply(&self, point: impl Fn(usize) -> [f64; 3]) -> [f64; 3] {
+    pub fn apply<const N: usize>(&self, point: impl Fn(usize) -> [f64; N]) -> [f64; N] {
         let anchor = point(self.anchor);
-        let mut offset = [0.0; 3];
+        let mut offset = [0.0; N];
         for &(k, weight) in &self.weights {
             let x = point(k);
-            for a in 0..3 {
+            for a in 0..N {
                 offset[a] += weight * (x[a] - anchor[a]);
             }
         }

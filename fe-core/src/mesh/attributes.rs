@@ -137,6 +137,12 @@ impl Attributes {
         Ok(())
     }
 
+    /// Gives each element of a dimension the values of its parent in a coarser mesh.
+    pub fn inherit(&mut self, coarse: &Self, dim: usize, parents: &[usize]) {
+        let select = |array: &DataArray| array.select(parents.iter().copied());
+        self.elements[dim] = coarse.elements[dim].iter().map(select).collect();
+    }
+
     /// Follows a merge of the elements of a dimension into the earlier ones that `original` names.
     pub fn merge(&mut self, dim: usize, original: &[u32]) {
         for array in &mut self.elements[dim] {

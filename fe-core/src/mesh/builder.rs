@@ -253,6 +253,7 @@ impl MeshBuilder {
             cells,
             tagged,
             seen_from: self.stored.seen_from,
+            bisections: Vec::new(),
             groups,
             attributes: self.attributes,
             markers: self.stored.markers,

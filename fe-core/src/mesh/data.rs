@@ -26,6 +26,8 @@ pub(super) struct Source {
     pub tagged: [CellList; 3],
     /// The cell from which a tagged facet is seen, where that was chosen.
     pub seen_from: BTreeMap<u32, u32>,
+    /// How each cell will be bisected, if the mesh came from bisection; else empty.
+    pub bisections: Vec<super::refine::Bisection>,
     pub groups: Vec<Group>,
     pub attributes: Attributes,
     pub markers: Vec<StoredMarkers>,

@@ -28,6 +28,7 @@ mod groups;
 mod layout;
 mod locate;
 mod markers;
+mod refine;
 mod regions;
 mod select;
 #[cfg(test)]
@@ -44,6 +45,7 @@ pub use error::MeshError;
 pub use groups::{Group, GroupId};
 pub use layout::{Block, Layout};
 pub use markers::{Markable, MarkedEntity, MarkerValue, Markers, StoredMarkers};
+pub use refine::{Carry, MarkedCells, RefineError, Refinement, mark_dorfler};
 pub use regions::{Cells, EntitySet, Facets, InteriorFacets, LocalEntity};
 
 use crate::reference::CellType;

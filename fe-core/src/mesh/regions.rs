@@ -258,7 +258,7 @@ impl InteriorFacets {
         Ok(Self::new(mesh, pairs))
     }
 
-    fn new(mesh: &Arc<MeshData>, pairs: Vec<[Side; 2]>) -> Self {
+    pub(super) fn new(mesh: &Arc<MeshData>, pairs: Vec<[Side; 2]>) -> Self {
         Self {
             mesh: mesh.clone(),
             pairs: sorted_set(pairs),

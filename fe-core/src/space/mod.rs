@@ -240,7 +240,7 @@ impl<const D: usize, K> Space<D, K> {
         }
     }
 
-    fn with(mesh: &Mesh<D>, numbering: Numbering) -> Self {
+    pub(crate) fn with(mesh: &Mesh<D>, numbering: Numbering) -> Self {
         Self {
             mesh: mesh.clone(),
             numbering: Arc::new(numbering),

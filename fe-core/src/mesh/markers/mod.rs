@@ -256,6 +256,21 @@ impl<T> Markers<T> {
         mapped
     }
 
+    /// Markers on a finer mesh, in which the pieces of each entity share its value.
+    pub(super) fn on_pieces<I: Iterator<Item = LocalEntity>>(
+        &self,
+        fine: &Arc<MeshData>,
+        pieces: impl Fn(LocalEntity) -> I,
+    ) -> Self {
+        let mut markers = Self::new(fine, self.dim);
+        for (entity, value) in self.entries.values() {
+            for piece in pieces(entity.local(&self.mesh)) {
+                markers.insert(MarkedEntity::new(fine, self.dim, piece), value.clone());
+            }
+        }
+        markers
+    }
+
     /// The entities whose value satisfies the condition; never none.
     fn matching(
         &self,

@@ -3,6 +3,7 @@
 mod construction;
 mod faults;
 mod locate;
+mod refinement;
 mod selection;
 
 use std::{array::from_fn, collections::BTreeMap, fmt::Debug, sync::Arc};
