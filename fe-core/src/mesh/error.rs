@@ -151,7 +151,7 @@ pub enum MeshError {
     GroupExists {
         /// The name.
         name: String,
-        /// Cells or facets.
+        /// Cells, facets, edges or vertices.
         kind: &'static str,
     },
     /// No markers are attached under this name.
@@ -208,6 +208,12 @@ pub enum MeshError {
     #[error("the selection is empty: {reason}")]
     EmptySelection {
         /// What was asked for, and what to try.
+        reason: String,
+    },
+    /// The arguments of a selection make no sense.
+    #[error("cannot make the selection: {reason}")]
+    InvalidSelection {
+        /// What is wrong, and what is allowed.
         reason: String,
     },
     /// A group holds an element that is not part of any cell.

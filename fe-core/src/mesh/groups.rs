@@ -3,11 +3,10 @@
 use std::fmt;
 
 use super::{
-    Cells, Facets, LocalEntity, Mesh, MeshData, MeshError, Side,
+    LocalEntity, MeshData, MeshError, Side,
     cell_list::vertex_set,
     data::Source,
     geometry::{Jacobian, cross, dot, max_norm, recentre, sub},
-    regions::same_mesh,
 };
 use crate::reference::{CellShape, CellType};
 
@@ -136,7 +135,7 @@ impl MeshData {
     }
 
     /// What entities of a dimension are called here, which is also the method that selects them.
-    fn kind(&self, dim: usize) -> &'static str {
+    pub(super) fn kind(&self, dim: usize) -> &'static str {
         match dim {
             _ if dim == self.cell_dim() => "cells",
             _ if dim + 1 == self.cell_dim() => "facets",
@@ -307,9 +306,21 @@ fn is_outward(shape: CellShape, facet: usize, local: &[u8]) -> bool {
 
 /// A facet of a reference cell as an element: its type and its local nodes.
 pub(super) fn facet_element(cell_type: CellType, facet: usize) -> (CellType, Vec<usize>) {
+    entity_element(cell_type, cell_type.shape().dim() - 1, facet)
+}
+
+/// An entity of a reference cell as an element: its type and its local nodes.
+pub(super) fn entity_element(
+    cell_type: CellType,
+    dim: usize,
+    index: usize,
+) -> (CellType, Vec<usize>) {
     let shape = cell_type.shape();
+    if dim == shape.dim() {
+        return (cell_type, (0..cell_type.node_count()).collect());
+    }
     let local_node = |&xi: &[f64; 3]| {
-        let xi = shape.embed(shape.facets()[facet], xi);
+        let xi = shape.embed(shape.entities(dim)[index], xi);
         cell_type
             .nodes()
             .iter()
@@ -317,7 +328,7 @@ pub(super) fn facet_element(cell_type: CellType, facet: usize) -> (CellType, Vec
     };
     let candidates = CellType::ALL.iter().copied();
     candidates
-        .filter(|t| t.shape() == shape.entity_shape(shape.dim() - 1, facet))
+        .filter(|t| t.shape() == shape.entity_shape(dim, index))
         .filter_map(|t| {
             Some((
                 t,
@@ -328,7 +339,7 @@ pub(super) fn facet_element(cell_type: CellType, facet: usize) -> (CellType, Vec
             ))
         })
         .max_by_key(|(_, nodes)| nodes.len())
-        .expect("the vertices of a facet are nodes of its cell")
+        .expect("the vertices of an entity are nodes of its cell")
 }
 
 impl Source {
@@ -348,64 +359,20 @@ impl Source {
         );
     }
 
-    /// Adds a [`facet_element`] of a cell to the tagged elements, and returns its index.
+    /// Adds an [`entity_element`] of a cell to the tagged elements, and returns its index.
     pub(super) fn tag_facet(
         &mut self,
         cell: usize,
         (facet_type, local): &(CellType, Vec<usize>),
     ) -> u32 {
         let nodes: Vec<u32> = local.iter().map(|&n| self.cells.nodes(cell)[n]).collect();
-        let list = &mut self.tagged[facet_type.shape().dim()];
-        list.push(list.len() as u64, *facet_type, &nodes);
+        self.tag(*facet_type, &nodes)
+    }
+
+    /// Adds an element to the tagged ones of its dimension, and returns its index.
+    pub(super) fn tag(&mut self, cell_type: CellType, nodes: &[u32]) -> u32 {
+        let list = &mut self.tagged[cell_type.shape().dim()];
+        list.push(list.len() as u64, cell_type, nodes);
         list.len() as u32 - 1
-    }
-}
-
-impl<const D: usize> Mesh<D> {
-    /// A copy of the mesh in which these cells form a new group.
-    pub fn with_cell_group(&self, name: &str, cells: &Cells) -> Result<Self, MeshError> {
-        same_mesh(self.data(), cells.mesh())?;
-        let mut source = self.source_for_group(self.cell_dim(), name)?;
-        let mut members: Vec<u32> = cells.indices().map(|cell| cell as u32).collect();
-        members.sort_unstable();
-        source.add_group(self.cell_dim(), name, members);
-        Self::from_source(source)
-    }
-
-    /// A copy of the mesh in which these facets, seen from the same sides, form a new group.
-    pub fn with_facet_group(&self, name: &str, facets: &Facets) -> Result<Self, MeshError> {
-        same_mesh(self.data(), facets.mesh())?;
-        Self::from_source(self.source_with_facets(name, facets.sides())?)
-    }
-}
-
-impl MeshData {
-    fn source_for_group(&self, dim: usize, name: &str) -> Result<Source, MeshError> {
-        if self
-            .groups()
-            .iter()
-            .any(|group| group.dim == dim && group.name == name)
-        {
-            return Err(MeshError::GroupExists {
-                name: name.to_owned(),
-                kind: self.kind(dim),
-            });
-        }
-        Ok(self.source.clone())
-    }
-
-    fn source_with_facets(&self, name: &str, sides: &[Side]) -> Result<Source, MeshError> {
-        let dim = self.cell_dim() - 1;
-        let mut source = self.source_for_group(dim, name)?;
-        let tag = |&side: &Side| {
-            let cell = self.layout().cell_at[side.position as usize] as usize;
-            let facet = facet_element(self.cell_type(cell), side.facet.into());
-            let element = source.tag_facet(cell, &facet);
-            source.seen_from.insert(element, cell as u32);
-            element
-        };
-        let members = sides.iter().map(tag).collect();
-        source.add_group(dim, name, members);
-        Ok(source)
     }
 }

@@ -13,6 +13,7 @@
 //! # Ok::<(), fe_core::mesh::MeshError>(())
 //! ```
 
+mod algebra;
 mod attributes;
 mod bernstein;
 mod builder;
@@ -21,6 +22,7 @@ mod curve;
 mod data;
 mod duplicates;
 mod entities;
+mod entity_set;
 mod error;
 mod generate;
 mod geometry;
@@ -28,6 +30,8 @@ mod groups;
 mod layout;
 mod locate;
 mod markers;
+mod naming;
+mod nearest;
 mod refine;
 mod regions;
 mod select;
@@ -41,12 +45,13 @@ pub use attributes::DataArray;
 pub use builder::MeshBuilder;
 pub use data::MeshData;
 pub use entities::{Entities, FacetSides, Side};
+pub use entity_set::{EntitySet, LocalEntity};
 pub use error::MeshError;
 pub use groups::{Group, GroupId};
 pub use layout::{Block, Layout};
 pub use markers::{Markable, MarkedEntity, MarkerValue, Markers, StoredMarkers};
 pub use refine::{Carry, MarkedCells, RefineError, Refinement, mark_dorfler};
-pub use regions::{Cells, EntitySet, Facets, InteriorFacets, LocalEntity};
+pub use regions::{Cells, Facets, InteriorFacets};
 
 use crate::reference::CellType;
 use cell_list::CellList;

@@ -1,8 +1,8 @@
-//! Sets of cells, facets, edges and vertices. Each is a cheap handle that knows its mesh.
+//! Sets of cells and of facets. Each is a cheap handle that knows its mesh.
 
 use std::{fmt, sync::Arc};
 
-use super::{MeshData, MeshError, Side, cell_list::vertex_set};
+use super::{EntitySet, LocalEntity, MeshData, MeshError, Side, cell_list::vertex_set};
 
 pub(super) fn same_mesh(a: &Arc<MeshData>, b: &Arc<MeshData>) -> Result<(), MeshError> {
     if Arc::ptr_eq(a, b) {
@@ -12,7 +12,7 @@ pub(super) fn same_mesh(a: &Arc<MeshData>, b: &Arc<MeshData>) -> Result<(), Mesh
     }
 }
 
-fn sorted_set<T: Ord>(mut items: Vec<T>) -> Arc<[T]> {
+pub(super) fn sorted_set<T: Ord>(mut items: Vec<T>) -> Arc<[T]> {
     items.sort_unstable();
     items.dedup();
     items.into()
@@ -275,6 +275,16 @@ impl InteriorFacets {
         &self.pairs
     }
 
+    /// The facets as seen from their plus sides, with the same normals.
+    pub fn plus(&self) -> Facets {
+        Facets::new(&self.mesh, self.pairs.iter().map(|pair| pair[0]).collect())
+    }
+
+    /// The facets as seen from their minus sides, with the opposite normals.
+    pub fn minus(&self) -> Facets {
+        Facets::new(&self.mesh, self.pairs.iter().map(|pair| pair[1]).collect())
+    }
+
     /// The facets that are in either set. One that is in both keeps its sides in `self`.
     pub fn union(&self, other: &Self) -> Result<Self, MeshError> {
         same_mesh(&self.mesh, &other.mesh)?;
@@ -283,53 +293,6 @@ impl InteriorFacets {
             &self.mesh,
             once_per_facet(&self.mesh, pairs, |pair| pair[0]),
         ))
-    }
-}
-
-/// A vertex or an edge as seen from one of its cells.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct LocalEntity {
-    /// The position of the cell.
-    pub position: u32,
-    /// The index among the entities of that dimension of the cell's shape.
-    pub index: u8,
-}
-
-/// A set of vertices or of edges, never empty.
-#[derive(Clone)]
-pub struct EntitySet {
-    mesh: Arc<MeshData>,
-    dim: usize,
-    occurrences: Arc<[LocalEntity]>,
-    len: usize,
-}
-
-impl EntitySet {
-    pub(super) fn new(mesh: &Arc<MeshData>, dim: usize, occurrences: Vec<LocalEntity>) -> Self {
-        let key = |&entity: &LocalEntity| vertex_set(mesh.entity_vertices(dim, entity));
-        let len = sorted_set(occurrences.iter().map(key).collect()).len();
-        Self {
-            mesh: mesh.clone(),
-            dim,
-            occurrences: sorted_set(occurrences),
-            len,
-        }
-    }
-
-    /// 0 for vertices, 1 for edges.
-    pub fn dim(&self) -> usize {
-        self.dim
-    }
-
-    /// The number of vertices or edges.
-    pub fn len(&self) -> usize {
-        self.len
-    }
-
-    /// Each entity as seen from every cell that has it, in increasing order. A field that lives
-    /// on only some of those cells still finds its unknowns there.
-    pub fn occurrences(&self) -> &[LocalEntity] {
-        &self.occurrences
     }
 }
 
@@ -368,11 +331,7 @@ impl MeshData {
 
     /// The user's indices of a facet's vertices.
     pub(super) fn side_vertices(&self, side: Side) -> impl Iterator<Item = u32> {
-        let entity = LocalEntity {
-            position: side.position,
-            index: side.facet,
-        };
-        self.entity_vertices(self.cell_dim() - 1, entity)
+        self.entity_vertices(self.cell_dim() - 1, side.entity())
     }
 
     fn not_two_sided(&self, side: Side) -> MeshError {

@@ -1,11 +1,12 @@
 //! Selecting regions of a mesh, by group or by position.
 
-use std::sync::Arc;
+use std::{collections::BTreeMap, f64::consts::PI, sync::Arc};
 
 use super::{
-    Cells, EntitySet, Facets, GroupId, InteriorFacets, LocalEntity, Mesh, MeshData, MeshError,
-    Side,
-    geometry::{Vec3, add_scaled, dot, max_norm, sub, truncate},
+    Cells, EntitySet, Facets, GroupId, InteriorFacets, Mesh, MeshData, MeshError, Side,
+    geometry::{
+        Jacobian, Vec3, add_scaled, combine, cross, dot, max_norm, recentre, sub, truncate,
+    },
     groups::Occurrence,
 };
 
@@ -62,7 +63,7 @@ impl<const D: usize> Mesh<D> {
 
     /// The edges of a group of dimension 1, by name or number.
     pub fn edges<'a>(&self, group: impl Into<GroupId<'a>>) -> Result<EntitySet, MeshError> {
-        entities_of_group(self.data(), 1, group.into())
+        EntitySet::of_group(self.data(), 1, group.into())
     }
 
     /// The edges whose two vertices satisfy the condition.
@@ -73,9 +74,10 @@ impl<const D: usize> Mesh<D> {
         entities_where(self.data(), 1, &|x| condition(truncate(x)))
     }
 
-    /// The vertices of a group of dimension 0, by name or number.
+    /// The nodes of a group of dimension 0, by name or number: its vertices, and any other nodes
+    /// of curved cells that it lists, as a node set of Abaqus does.
     pub fn vertices<'a>(&self, group: impl Into<GroupId<'a>>) -> Result<EntitySet, MeshError> {
-        entities_of_group(self.data(), 0, group.into())
+        EntitySet::of_group(self.data(), 0, group.into())
     }
 
     /// The vertices that satisfy the condition.
@@ -84,6 +86,19 @@ impl<const D: usize> Mesh<D> {
         condition: impl Fn([f64; D]) -> bool,
     ) -> Result<EntitySet, MeshError> {
         entities_where(self.data(), 0, &|x| condition(truncate(x)))
+    }
+
+    /// The nodes of cells that satisfy the condition: vertices, mid-side nodes and the like.
+    pub fn nodes_where(
+        &self,
+        condition: impl Fn([f64; D]) -> bool,
+    ) -> Result<EntitySet, MeshError> {
+        nodes_where(self.data(), &|x| condition(truncate(x)))
+    }
+
+    /// The facets of the boundary that face a direction: see [`Facets::facing`].
+    pub fn facets_facing(&self, direction: [f64; D], angle: f64) -> Result<Facets, MeshError> {
+        self.boundary().facing(direction, angle)
     }
 }
 
@@ -102,6 +117,16 @@ impl Cells {
 }
 
 impl Facets {
+    /// Those of these facets whose normal, at their centre, is within `angle` radians of
+    /// `direction`. An angle of 0 allows for rounding, and for a millionth of a radian.
+    pub fn facing<const D: usize>(
+        &self,
+        direction: [f64; D],
+        angle: f64,
+    ) -> Result<Self, MeshError> {
+        facing(self, &direction, angle)
+    }
+
     /// The facets of a group, with their sides chosen as by [`Mesh::facets`].
     pub fn of_group(mesh: &Arc<MeshData>, group: GroupId) -> Result<Self, MeshError> {
         let dim = mesh.cell_dim() - 1;
@@ -124,22 +149,95 @@ impl Facets {
     }
 }
 
-fn entities_of_group(
-    mesh: &Arc<MeshData>,
-    dim: usize,
-    group: GroupId,
-) -> Result<EntitySet, MeshError> {
-    let occurrences = if dim == mesh.cell_dim() {
-        let cells = Cells::of_group(mesh, group)?;
-        let whole = |&position| LocalEntity { position, index: 0 };
-        cells.positions().iter().map(whole).collect()
-    } else {
-        mesh.occurrences(dim, group)?
+impl EntitySet {
+    fn of_group(mesh: &Arc<MeshData>, dim: usize, group: GroupId) -> Result<Self, MeshError> {
+        if dim == mesh.cell_dim() {
+            return Cells::of_group(mesh, group)?.edges();
+        }
+        if dim == 1 {
+            let occurrences = mesh.occurrences(dim, group)?;
+            return Ok(Self::new(
+                mesh,
+                dim,
+                occurrences.iter().map(|o| o.entity).collect(),
+            ));
+        }
+        let (list, members) = (&mesh.source.tagged[0], mesh.members(0, group)?);
+        let node = |&element: &u32| list.nodes(element as usize)[0];
+        let set = Self::of_nodes(mesh, members.iter().map(node));
+        let used = set.node_indices();
+        let mut detached = members
             .iter()
-            .map(|o| o.entity)
-            .collect()
-    };
-    Ok(EntitySet::new(mesh, dim, occurrences))
+            .filter(|e| used.binary_search(&(node(e) as usize)).is_err());
+        match detached.next() {
+            None => Ok(set),
+            Some(element) => Err(MeshError::DetachedElement {
+                group: group.to_string(),
+                kind: "nodes",
+                element: list.label(*element as usize),
+                vertices: mesh.source.labels_of(&[node(element)]),
+                count: 1 + detached.count(),
+            }),
+        }
+    }
+}
+
+fn facing(facets: &Facets, direction: &[f64], angle: f64) -> Result<Facets, MeshError> {
+    let mesh = facets.mesh();
+    let given: Vec3 = std::array::from_fn(|i| direction.get(i).copied().unwrap_or(0.0));
+    let wanted = given.map(|c| c / max_norm(given));
+    if direction.len() != mesh.space_dim() || !wanted.iter().all(|c| c.is_finite()) {
+        let dim = mesh.space_dim();
+        let reason =
+            format!("the direction is {direction:?}; give {dim} finite components, not all zero");
+        return Err(MeshError::InvalidSelection { reason });
+    }
+    if !(0.0..=PI).contains(&angle) {
+        let reason = format!(
+            "the angle is {angle:?}; give radians from 0 to π, such as `30f64.to_radians()`"
+        );
+        return Err(MeshError::InvalidSelection { reason });
+    }
+    let (mut tables, mut least) = (BTreeMap::new(), PI);
+    let mut sides = facets.sides().to_vec();
+    sides.retain(|side| {
+        let (position, facet) = (side.position as usize, usize::from(side.facet));
+        let cell_type = mesh.layout().cell_type(position);
+        let shape = cell_type.shape();
+        let table = tables.entry((cell_type, facet)).or_insert_with(|| {
+            let corners = shape.facets()[facet].iter();
+            let centre = mean(corners.map(|&v| shape.vertices()[usize::from(v)]));
+            cell_type.basis().tabulate(&[centre], 1)
+        });
+        let mut x: Vec<_> = mesh.layout().coordinates(position).collect();
+        let rounding = recentre(&mut x);
+        let jacobian = Jacobian::at(shape.dim(), table, 0, &x);
+        let normal = combine(&shape.facet_normal(facet), &jacobian.inverse());
+        let sine = cross(normal, wanted);
+        let found = dot(sine, sine).sqrt().atan2(dot(normal, wanted));
+        least = least.min(found);
+        found <= angle + 1e-6 + rounding / jacobian.height()
+    });
+    if sides.is_empty() {
+        let reason = format!(
+            "no facet has its normal within {angle} radians of {direction:?}; the closest is \
+             {least:.3e} radians from it"
+        );
+        return Err(MeshError::EmptySelection { reason });
+    }
+    Ok(Facets::new(mesh, sides))
+}
+
+fn nodes_where(mesh: &Arc<MeshData>, condition: Condition) -> Result<EntitySet, MeshError> {
+    let nodes = mesh.layout().node_at.iter().copied();
+    let set = EntitySet::of_nodes(
+        mesh,
+        nodes.filter(|&n| condition(mesh.points()[n as usize])),
+    );
+    if set.is_empty() {
+        return Err(nothing_satisfies(mesh, "no node satisfies the condition"));
+    }
+    Ok(set)
 }
 
 fn mean(points: impl Iterator<Item = Vec3>) -> Vec3 {
@@ -194,6 +292,12 @@ fn interior_facets_where(
         let what = "no interior facet satisfies the condition at all its vertices";
         return Err(nothing_satisfies(mesh, what));
     }
+    forward(&facets)
+}
+
+/// The same facets, each with the plus side from which its normal faces forward.
+pub(super) fn forward(facets: &InteriorFacets) -> Result<InteriorFacets, MeshError> {
+    let mesh = facets.mesh();
     let plus = |&[first, second]: &[Side; 2]| {
         if faces_forward(mesh, first) {
             first

@@ -4,6 +4,7 @@ mod construction;
 mod faults;
 mod locate;
 mod refinement;
+mod regions;
 mod selection;
 
 use std::{array::from_fn, collections::BTreeMap, fmt::Debug, sync::Arc};

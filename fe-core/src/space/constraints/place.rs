@@ -10,7 +10,7 @@ use crate::space::{Position, SpaceError, check_mesh, pad};
 /// |---|---|
 /// | [`Facets`] | those on the facets, their edges and vertices included |
 /// | [`Cells`] | all nodes of the cells |
-/// | [`EntitySet`] | those on the edges or vertices |
+/// | [`EntitySet`] | those on the edges or vertices, and on the edges and faces whose mid-side nodes it holds |
 /// | `[f64; D]` | the node at this position, to pin a pressure or a rigid motion |
 #[diagnostic::on_unimplemented(
     message = "a value cannot be prescribed on `{Self}`",
@@ -127,6 +127,14 @@ impl Target<'_> {
                         let vertices = element.shape().entities(set.dim())[index].iter();
                         let locals = vertices.flat_map(|&v| element.entity_dofs(0, v.into()));
                         let locals = locals.chain(element.entity_dofs(set.dim(), index));
+                        sites.extend(locals.map(|local| site(position, local)));
+                    }
+                }
+                for (dim, entity) in set.held_between_vertices() {
+                    let position = entity.position as usize;
+                    if support.contains(position) {
+                        let element = dofs.element(mesh.layout().block_of(position));
+                        let locals = element.entity_dofs(dim, entity.index.into());
                         sites.extend(locals.map(|local| site(position, local)));
                     }
                 }
