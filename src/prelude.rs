@@ -7,7 +7,8 @@ pub use crate::form::{
 };
 pub use crate::io::{read_any_mesh, read_mesh};
 pub use crate::mesh::{
-    AnyMesh, Cells, Facets, InteriorFacets, Markers, Mesh, Refinement, mark_dorfler,
+    AnyMesh, Cells, Diagonal, Extrusion, Facets, InteriorFacets, Markers, Mesh, Mesher, Outline,
+    Refinement, mark_dorfler,
 };
 pub use crate::operators::*;
 pub use crate::reference::CellType;

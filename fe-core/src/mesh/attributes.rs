@@ -143,6 +143,13 @@ impl Attributes {
         self.elements[dim] = coarse.elements[dim].iter().map(select).collect();
     }
 
+    /// Follows the addition of nodes, which have no values.
+    pub fn extend_nodes(&mut self, count: usize) {
+        for array in &mut self.nodes {
+            *array = array.select(0..count);
+        }
+    }
+
     /// Follows a merge of the elements of a dimension into the earlier ones that `original` names.
     pub fn merge(&mut self, dim: usize, original: &[u32]) {
         for array in &mut self.elements[dim] {

@@ -130,12 +130,15 @@ pub enum MeshError {
         /// Which cell or node does not fit.
         reason: String,
     },
-    /// The arguments of a generator describe no grid.
-    #[error("cannot generate the grid: {reason}")]
-    InvalidGrid {
+    /// The arguments of a generator describe no mesh.
+    #[error("cannot generate the mesh: {reason}")]
+    CannotGenerate {
         /// What is wrong, and what is allowed.
         reason: String,
     },
+    /// The outlines given to the mesher describe no domain.
+    #[error(transparent)]
+    Outline(#[from] super::OutlineError),
     /// No group of the dimension asked for has this name or number.
     #[error("the mesh has no group of {kind} {group}; {hint}")]
     UnknownGroup {

@@ -47,6 +47,7 @@ pub use data::MeshData;
 pub use entities::{Entities, FacetSides, Side};
 pub use entity_set::{EntitySet, LocalEntity};
 pub use error::MeshError;
+pub use generate::{Diagonal, Extrusion, Mesher, Outline, OutlineError};
 pub use groups::{Group, GroupId};
 pub use layout::{Block, Layout};
 pub use markers::{Markable, MarkedEntity, MarkerValue, Markers, StoredMarkers};

@@ -2,7 +2,7 @@
 
 use std::{fmt, sync::Arc};
 
-use super::{EntitySet, LocalEntity, MeshData, MeshError, Side, cell_list::vertex_set};
+use super::{EntitySet, MeshData, MeshError, Side, cell_list::vertex_set};
 
 pub(super) fn same_mesh(a: &Arc<MeshData>, b: &Arc<MeshData>) -> Result<(), MeshError> {
     if Arc::ptr_eq(a, b) {

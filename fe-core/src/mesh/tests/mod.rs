@@ -2,7 +2,9 @@
 
 mod construction;
 mod faults;
+mod generation;
 mod locate;
+mod mesher;
 mod refinement;
 mod regions;
 mod selection;
