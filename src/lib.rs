@@ -45,6 +45,10 @@ mod manual {
     mod readme {}
     #[doc = include_str!("../docs/forms.md")]
     mod forms {}
+    #[doc = include_str!("../docs/meshes.md")]
+    mod meshes {}
+    #[doc = include_str!("../docs/generation.md")]
+    mod generation {}
     #[doc = include_str!("../docs/refinement.md")]
     mod refinement {}
 }
