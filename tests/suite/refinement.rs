@@ -1,8 +1,8 @@
 //! Refining meshes that come from files, with their data.
 
-use weakform::{mesh::MeshBuilder, prelude::*};
+use weakform::{io::write_mesh, mesh::MeshBuilder, prelude::*};
 
-use crate::common::{close, total, within};
+use crate::common::{close, scratch, total, within};
 
 #[test]
 fn unstructured_meshes_keep_their_groups() {
@@ -37,6 +37,13 @@ fn unstructured_meshes_keep_their_groups() {
                 // The length and the area of curved cells are not integrated exactly.
                 within(found, expected, 1e-5);
             }
+        }
+        let path = scratch(&format!("refined_{name}.msh"));
+        write_mesh(&path, &mesh).unwrap();
+        let saved = measures(&read_mesh(&path).unwrap());
+        assert_eq!(saved.len(), expected.len());
+        for (found, expected) in saved.into_iter().zip(measures(&mesh)) {
+            close(found, expected);
         }
     }
     run::<2>("plate_tri10_v41");
