@@ -265,3 +265,54 @@ fn bad_outlines_are_refused() {
         &["makes triangles"],
     );
 }
+
+#[test]
+fn random_arcs_and_holes_are_meshed_unless_misplaced() {
+    let (mut random, mut meshed) = (Random(3), 0);
+    for case in 0..400 {
+        let count = 2 + case % 5;
+        let corner = |k: usize| {
+            let (sin, cos) = (TAU * (k % count) as f64 / count as f64).sin_cos();
+            [cos, sin]
+        };
+        let (mut outline, mut area) = (Outline::start(corner(0)), 0.0);
+        for k in 0..count {
+            let ([ax, ay], [bx, by]) = (corner(k), corner(k + 1));
+            // The height of the arc over its chord; it turns by 4 atan(2 bulge).
+            let bulge = 0.9 * random.next() - 0.35;
+            let top = [
+                (ax + bx) / 2.0 + bulge * (by - ay),
+                (ay + by) / 2.0 - bulge * (bx - ax),
+            ];
+            outline = outline.arc_through(top, [bx, by]);
+            let turn = 4.0 * (2.0 * bulge).atan();
+            let radius = (bx - ax).hypot(by - ay) / 2.0 / (turn / 2.0).sin();
+            area += (ax * by - ay * bx + radius * radius * (turn - turn.sin())) / 2.0;
+        }
+        let mut mesher = Mesher::new(outline.named("rim"), 0.2 + random.next());
+        area = area.abs();
+        for _ in 0..case % 3 {
+            let (centre, radius) = (from_fn(|_| random.next() - 0.5), 0.01 + 0.2 * random.next());
+            mesher = mesher.hole(Outline::circle(centre, radius).named("holes"));
+            area -= PI * radius * radius;
+        }
+        match mesher.cell_type(Triangle6).build() {
+            Ok(mesh) => {
+                let found = volume(&mesh.all_cells());
+                check_generated(&mesh, found);
+                assert!(
+                    (found - area).abs() < 2e-3,
+                    "case {case}: {found} for {area}"
+                );
+                meshed += 1;
+            }
+            Err(MeshError::Outline(
+                OutlineError::Crossing { .. }
+                | OutlineError::HoleOutside { .. }
+                | OutlineError::HoleInHole { .. },
+            )) => {}
+            Err(error) => panic!("case {case}: {error}"),
+        }
+    }
+    assert!(meshed > 200, "{meshed}");
+}
