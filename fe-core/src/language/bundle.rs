@@ -10,7 +10,7 @@ use crate::number::Number;
 use fe_macros::inlined;
 use num_complex::Complex64;
 
-/// Becomes a [`Bundle`].
+/// Becomes a `Bundle`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot depend on a field",
     label = "this would differ from point to point",
