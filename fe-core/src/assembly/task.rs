@@ -87,7 +87,7 @@ impl<'a> Task<'a> {
             weights: rule.weights.clone(),
             tiles: Vec::new(),
         };
-        let uniform = task.uniform_outputs()?;
+        let uniform = task.uniform_outputs();
         let mut builder = Builder::default();
         let coupling = pullback::coupling(
             &mut builder,
@@ -129,19 +129,17 @@ impl<'a> Task<'a> {
     }
 
     /// Runs the kernel once, if it gives the same on all cells.
-    fn uniform_outputs(&self) -> Result<Option<Vec<Batch>>> {
+    fn uniform_outputs(&self) -> Option<Vec<Batch>> {
         if !self.inputs.is_uniform() {
-            return Ok(None);
+            return None;
         }
         let plan = &self.integrand.plan;
         let mut memory = InputMemory::default();
         self.inputs.prepare(&mut memory);
         let mut outputs = vec![Batch::default(); plan.outputs.len()];
-        let outcome = plan
-            .evaluator(self.instructions)
+        plan.evaluator(self.instructions)
             .run(1, &memory.inputs, &mut outputs);
-        outcome.map_err(|(_, cause)| cause)?;
-        Ok(Some(outputs))
+        Some(outputs)
     }
 
     /// The tables of a test and a trial argument.
@@ -297,9 +295,7 @@ impl<'a> Task<'a> {
                 &mut memory.inputs,
             )?;
             let values = &memory.inputs.inputs[..plan.inputs.len() * inputs.points];
-            evaluator
-                .run(inputs.points, values, outputs)
-                .map_err(|(_, cause)| cause)?;
+            evaluator.run(inputs.points, values, outputs);
         }
         let (outputs, output_points) = match &self.mean {
             Some(matrix) => {

@@ -225,7 +225,7 @@ impl Plan {
     pub fn evaluate(&self, inputs: &[f64]) -> Vec<f64> {
         let inputs: Vec<Batch> = inputs.iter().map(|&input| Batch::splat(input)).collect();
         let mut outputs = vec![Batch::default(); self.outputs.len()];
-        let _ = Evaluator {
+        Evaluator {
             lanes: 1,
             ..self.evaluator(InstructionSet::Scalar)
         }
@@ -274,12 +274,7 @@ impl Evaluator<'_> {
     /// Evaluates at `points` points in each lane. Input `i` at point `q` is
     /// `inputs[i * points + q]`, and outputs lie likewise.
     #[inline(always)]
-    pub fn run(
-        &mut self,
-        points: usize,
-        inputs: &[Batch],
-        outputs: &mut [Batch],
-    ) -> Result<(), (usize, super::KernelError)> {
+    pub fn run(&mut self, points: usize, inputs: &[Batch], outputs: &mut [Batch]) {
         let plan = self.plan;
         for q in 0..points {
             for (i, &place) in plan.input_places.iter().enumerate() {
@@ -297,6 +292,5 @@ impl Evaluator<'_> {
                 outputs[i * points + q] = self.results[place];
             }
         }
-        Ok(())
     }
 }

@@ -124,9 +124,9 @@ fn a_plane_in_space_is_like_the_plane() {
 #[test]
 fn curved_surfaces_and_curves() {
     let near = |found: f64, expected: f64, what: &str| {
-        // The error of the cubic geometry. That of its curvature is of second order.
+        // The error of the cubic geometry, not of the rule.
         assert!(
-            (found - expected).abs() < 1e-3 * expected.abs(),
+            (found - expected).abs() < 1e-4 * expected.abs(),
             "{what}: {found} is not {expected}"
         );
     };
@@ -140,16 +140,16 @@ fn curved_surfaces_and_curves() {
             PI,
             "conormal",
         );
-        let y = Space::scalar(&mesh, Lagrange(3))
-            .unwrap()
-            .interpolate(|x: [f64; 3]| x[1])
-            .unwrap();
-        // The Laplace-Beltrami operator takes y to -y.
-        near(
-            hessian::<3>(&y).integrate(&mesh).unwrap().trace(),
-            -2.0,
-            "Laplace-Beltrami",
-        );
+        // The Laplace-Beltrami operator takes y to -y. The curvature of cubic cells has an error of
+        // second order, which extrapolation removes.
+        let [coarse, fine] = [turned(cell_type, 10, half_pipe), mesh].map(|mesh| {
+            let y = Space::scalar(&mesh, Lagrange(3))
+                .unwrap()
+                .interpolate(|x: [f64; 3]| x[1])
+                .unwrap();
+            hessian::<3>(&y).integrate(&mesh).unwrap().trace()
+        });
+        near((4.0 * fine - coarse) / 3.0, -2.0, "Laplace-Beltrami");
     }
     let helix = turned(CellType::Segment4, 40, |[t]| {
         [(4.0 * t).cos(), (4.0 * t).sin(), 3.0 * t]
