@@ -1,6 +1,6 @@
 //! Mesh and result files for weakform.
 //!
-//! [`read_mesh`] and [`read_any_mesh`] read Gmsh's MSH 2 and 4.1 with their physical groups.
+//! [`read_mesh`] and [`read_any_mesh`] read Gmsh, Medit, VTK and Abaqus files with their groups.
 //! [`write_mesh`] writes a mesh with its groups, markers and data, as MSH 4.1 or VTU.
 //! [`write_vtu`] writes a mesh and fields of any degree for ParaView.
 

@@ -42,7 +42,7 @@ pub enum ReadError {
         path: PathBuf,
     },
     /// The file is not in a format that has a reader.
-    #[error("{path}: not a Gmsh mesh (it has no $MeshFormat section): {advice}")]
+    #[error("{path}: not a Gmsh, Medit, VTK or Abaqus mesh: {advice}")]
     WrongKind {
         /// The file.
         path: PathBuf,

@@ -22,14 +22,14 @@ pub(super) fn advice(bytes: &[u8]) -> &'static str {
         "it is a Git LFS pointer; fetch the mesh with `git lfs pull`"
     } else if starts(b"<!doctype html") || starts(b"<html") {
         "it is a web page; download the raw file instead"
-    } else if starts(b"# vtk") {
-        "it is a legacy VTK file; open it in Gmsh and save it as MSH 4.1"
-    } else if has(b"<vtkfile") {
-        "it is a VTK XML file; convert it to MSH 2.2 or 4.1, for example with meshio"
-    } else if has(b"meshversionformatted") {
-        "it is a Medit mesh; open it in Gmsh and save it as MSH 4.1"
-    } else if has(b"*heading") || has(b"*node") {
-        "it is an Abaqus input file; convert it to MSH 2.2 or 4.1, for example with meshio"
+    } else if starts(b"mfem ") {
+        "it is an MFEM mesh, which also ends in .mesh; save it as VTK"
+    } else if starts(b"\x01\0\0\0") || starts(b"\0\0\0\x01") {
+        "it seems to be a binary Medit mesh; save it in ASCII, as .mesh"
+    } else if starts(b"\x89hdf") || has(b"<xdmf") {
+        "it is an HDF5 or XDMF file; convert it to VTU, for example with meshio"
+    } else if has(b"$nodes") {
+        "it seems to be a Gmsh mesh without its $MeshFormat section; save it again"
     } else if starts(b"solid") {
         "it is an STL surface; mesh it in Gmsh and save it as MSH 4.1"
     } else if starts(b"iso-10303") {

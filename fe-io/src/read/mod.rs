@@ -4,15 +4,21 @@
 //! fills a [`MeshBuilder`]. Decoding, scanning, node numbers and errors are common to all formats,
 //! and the builder checks the mesh itself.
 
+mod abaqus;
+#[cfg(test)]
+mod damage_tests;
 mod encoding;
 mod error;
 mod foreign;
 mod gmsh;
 mod load;
+mod medit;
 mod nodes;
+mod order;
 mod scanner;
 #[cfg(test)]
 pub(crate) mod tests;
+mod vtk;
 
 use std::any::Any;
 use std::ops::Deref;
@@ -24,7 +30,8 @@ pub use error::{Place, ReadError};
 
 /// Reads a mesh that lies in `D`-dimensional space, with its groups.
 ///
-/// The file is Gmsh's MSH 2 or 4.1, ASCII or binary; its content tells which, not its name.
+/// The file is Gmsh's MSH 2 or 4.1, Medit's `.mesh`, legacy VTK, VTU, VTP or an Abaqus deck; its
+/// content tells which, not its name.
 /// Elements of the highest dimension become the cells, and the others only carry groups.
 /// A planar mesh stored with z = 0 is two-dimensional; [`Mesh::map_points`] can place it in space.
 ///
@@ -94,6 +101,14 @@ fn parse(path: &Path, bytes: &[u8]) -> Result<MeshBuilder, ReadError> {
         Err(ReadError::Empty {
             path: path.to_owned(),
         })
+    } else if vtk::legacy::recognises(bytes) {
+        vtk::legacy::parse(bytes).map_err(|fault| fault.in_file(path))
+    } else if vtk::xml::recognises(bytes) {
+        vtk::xml::parse(bytes).map_err(|fault| fault.in_file(path))
+    } else if medit::recognises(bytes) {
+        medit::parse(bytes).map_err(|fault| fault.in_file(path))
+    } else if abaqus::recognises(bytes) {
+        abaqus::parse(path, bytes)
     } else if gmsh::recognises(bytes) {
         gmsh::parse(bytes).map_err(|fault| fault.in_file(path))
     } else {

@@ -126,6 +126,35 @@ impl<'a> Scanner<'a> {
             .ok_or_else(|| self.unexpected(word, what))
     }
 
+    /// Like [`Self::real`], and faster where most numbers are whole.
+    #[inline]
+    pub fn number(&mut self, what: &str) -> Scan<f64> {
+        /// So many digits are exact in an `f64`.
+        const EXACT_DIGITS: usize = 15;
+        self.peek();
+        let mut value = 0;
+        for (count, &byte) in self.rest().iter().enumerate() {
+            if byte.is_ascii_digit() && count < EXACT_DIGITS {
+                value = 10 * value + i64::from(byte - b'0');
+            } else if byte.is_ascii_whitespace() {
+                self.offset += count;
+                return Ok(value as f64);
+            } else {
+                break;
+            }
+        }
+        self.real(what)
+    }
+
+    /// Like [`Self::peek`], and skips from each `#` to the end of its line.
+    #[inline]
+    pub fn skip_comments(&mut self) -> Option<u8> {
+        while self.peek() == Some(b'#') {
+            self.line();
+        }
+        self.rest().first().copied()
+    }
+
     /// The fault of having just read `word` in place of `what`.
     #[cold]
     pub fn unexpected(&self, word: &[u8], what: &str) -> Fault {
@@ -164,6 +193,11 @@ impl<'a> Scanner<'a> {
     #[cold]
     pub fn unsupported(&self, offset: usize, problem: impl Into<String>) -> Fault {
         Fault::new(self.place(offset), FaultKind::Unsupported(problem.into()))
+    }
+
+    #[cold]
+    pub fn fault(&self, offset: usize, kind: FaultKind) -> Fault {
+        Fault::new(self.place(offset), kind)
     }
 
     fn place(&self, offset: usize) -> Place {

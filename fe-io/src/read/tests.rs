@@ -227,17 +227,17 @@ fn the_wrong_dimension_is_refused_with_the_right_one() {
 fn other_kinds_of_file_are_named() {
     let cases: [(&[u8], &str); 9] = [
         (b" \r\n", "empty"),
-        (b"# vtk DataFile Version 2.0\n", "legacy VTK"),
-        (b"<?xml version=\"1.0\"?>\n<VTKFile>", "VTK XML"),
-        (b" MeshVersionFormatted 2\n", "Medit"),
-        (b"*Heading\n", "Abaqus"),
+        (b"MFEM mesh v1.0\n", "MFEM"),
+        (b"\x01\0\0\0\x02\0\0\0", "binary Medit"),
+        (b"\x89HDF\r\n", "HDF5"),
+        (b"$Nodes\n", "$MeshFormat"),
         (b"(0 \"grid\")\n(2 3)\n", "Fluent"),
         (b"\x1f\x8b\x08\x00", "unpack"),
         (
             b"version https://git-lfs.github.com/spec/v1\n",
             "git lfs pull",
         ),
-        (b"\x00\x00\xff\x01", "not a Gmsh mesh"),
+        (b"\x00\x00\xff\x01", "not a Gmsh, Medit"),
     ];
     for (bytes, part) in cases {
         assert_refused(read(bytes), &[part, "test.msh"]);

@@ -46,7 +46,7 @@ impl VtkCell {
     }
 }
 
-pub(super) fn indices(shape: CellShape, degree: usize) -> Vec<[usize; 3]> {
+pub(crate) fn indices(shape: CellShape, degree: usize) -> Vec<[usize; 3]> {
     let mut nodes = Vec::new();
     if shape.is_simplex() {
         simplex(&mut nodes, &[0, 1, 2, 3][..=shape.dim()], degree, [0; 4]);

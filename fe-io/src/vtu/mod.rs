@@ -1,6 +1,6 @@
 //! Writing meshes and fields as VTK XML unstructured grids.
 
-mod cell;
+pub(crate) mod cell;
 mod grid;
 mod mesh;
 #[cfg(test)]
