@@ -19,10 +19,7 @@ pub(crate) fn read(bytes: impl Into<Vec<u8>>) -> Result<AnyMesh, ReadError> {
 }
 
 /// The length, area or volume of elements, from the Gram determinant of their maps.
-fn measure<'a>(
-    mesh: &MeshData,
-    elements: impl Iterator<Item = (CellType, &'a [u32])>,
-) -> f64 {
+fn measure<'a>(mesh: &MeshData, elements: impl Iterator<Item = (CellType, &'a [u32])>) -> f64 {
     let mut rules: Vec<(CellType, Table, Vec<f64>)> = Vec::new();
     let mut sum = 0.0;
     for (cell_type, nodes) in elements {
@@ -167,6 +164,13 @@ fn samples_agree_with_their_manifest() {
                 )
             })
             .collect();
+        // The manifest does not list the references of Medit's vertices.
+        let unlisted = mesh
+            .groups()
+            .iter()
+            .filter(|g| g.dim() == 0 && file.ends_with(".mesh"));
+        let unlisted = unlisted.map(|g| (g.name(), 0, g.len(), g.len() as f64));
+        let groups: Vec<_> = groups.into_iter().chain(unlisted).collect();
         assert_groups(&mesh, &groups, file);
     }
 }

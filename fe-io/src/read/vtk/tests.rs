@@ -25,7 +25,7 @@ fn nodes_lie_where_vtk_has_them() {
         (24, "000 600 060 006 300 330 030 003 303 033"),
         (
             25,
-            "000 600 660 060 006 606 666 066 300 630 360 030 306 636 366 036 003 303 333 033",
+            "000 600 660 060 006 606 666 066 300 630 360 030 306 636 366 036 003 603 663 063",
         ),
         (
             29,
@@ -108,7 +108,11 @@ fn every_type_of_number_is_read_in_every_encoding() {
         "pieces.vtu",
     ] {
         let mesh = read_any_mesh(sample(&format!("options/all_types_{form}"))).unwrap();
-        assert_close(mesh_measure(&mesh), mesh_measure(&original), form);
+        // The pieces have single precision.
+        assert!(
+            (mesh_measure(&mesh) - mesh_measure(&original)).abs() < 1e-6,
+            "{form}"
+        );
         // Pieces that were not joined would have more nodes and a larger boundary.
         assert_eq!(mesh.node_count(), original.node_count(), "{form}");
         assert_eq!(mesh.entities(2).len(), original.entities(2).len(), "{form}");
