@@ -51,4 +51,6 @@ mod manual {
     mod generation {}
     #[doc = include_str!("../docs/refinement.md")]
     mod refinement {}
+    #[doc = include_str!("../docs/markers.md")]
+    mod markers {}
 }

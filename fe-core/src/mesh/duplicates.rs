@@ -65,3 +65,32 @@ fn hash(vertices: &[u32]) -> u64 {
     let terms = vertices.iter().map(|&vertex| mix(vertex.into()));
     mix(terms.fold(0, u64::wrapping_add))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::mesh::{Mesh, MeshBuilder};
+    use crate::reference::CellType;
+
+    #[test]
+    fn repeats_among_many_cells_are_merged_and_the_layout_is_that_of_the_arrays() {
+        let cell_type = CellType::Tetrahedron4;
+        let mesh = Mesh::cuboid([0.0; 3], [1.0; 3], [10; 3], cell_type).unwrap();
+        let mut builder = MeshBuilder::new();
+        for (label, &x) in (1..).zip(mesh.points()) {
+            builder.add_node(label, x);
+        }
+        let labels: Vec<u64> = (1..=6000).collect();
+        builder.add_elements(&labels, cell_type, mesh.source.cells.all_nodes(), &[1]);
+        for cell in (0..6000).step_by(100) {
+            let mut nodes = mesh.cell_nodes(cell).to_vec();
+            nodes.rotate_left(1 + cell % 3);
+            builder.add_element(9000 + cell as u64, cell_type, &nodes, &[2]);
+        }
+        let built = builder.build::<3>().unwrap();
+        let sizes: Vec<_> = built.groups().iter().map(|group| group.len()).collect();
+        assert_eq!((built.cell_count(), sizes), (6000, vec![6000, 60]));
+        assert_eq!(built.cell_label(5999), 6000);
+        assert_eq!(built.layout().cell_at, mesh.layout().cell_at);
+        assert!(built.layout().blocks[0].affine);
+    }
+}

@@ -75,3 +75,25 @@ fn lists_of_any_text_survive() {
     assert_eq!([1.0, -0.0, 1e-300].to_text(), "1.0;-0.0;1e-300;");
     assert_eq!(<[i32; 2]>::from_text("1;2;3;"), None);
 }
+
+#[test]
+fn markers_of_cells_make_a_coefficient() {
+    use crate::assembly::{Coefficient, Values};
+    use crate::coefficient::{ByRegion, IntoCoefficient};
+
+    let mesh = cube();
+    let half = mesh.cells_where(|x| x[2] > 0.5).unwrap();
+    let mut markers = Markers::on_cells(&mesh);
+    markers
+        .set_with(&half, |entity| entity.cell() as f64)
+        .unwrap();
+    let by_region = ByRegion::markers(&markers).unwrap();
+    let coefficient = IntoCoefficient::<3, crate::shape::Scalar>::into_coefficient(by_region);
+    let Coefficient::ByCell(_, Values::Real(values), covered) = coefficient else {
+        panic!("not real values by cell");
+    };
+    assert_eq!(covered.positions(), half.positions());
+    for (&position, cell) in half.positions().iter().zip(half.indices()) {
+        assert_eq!(values[position as usize], cell as f64);
+    }
+}
