@@ -2,6 +2,8 @@
 
 mod content;
 mod msh;
+#[cfg(test)]
+mod tests;
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
