@@ -1,7 +1,10 @@
 //! What most programs need: `use weakform::prelude::*;`.
 
 pub use crate::coefficient::{ByCell, ByRegion, IntoCoefficient, QuadratureState};
-pub use crate::element::Lagrange;
+pub use crate::element::{
+    Argyris, BrezziDouglasMarini, Bubble, CrouzeixRaviart, Discontinuous, Enriched, Hermite,
+    Lagrange, Mini, Morley, Nedelec, RaviartThomas, Serendipity,
+};
 pub use crate::form::{
     Assembler, BilinearForm, EnergyForm, Functional, Jet, LinearForm, Placed, ResidualForm,
 };

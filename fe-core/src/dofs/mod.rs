@@ -1,20 +1,25 @@
 //! The numbering of degrees of freedom.
 //!
-//! A [`DofMap`] numbers the *nodes* of one scalar family; these are not the nodes of the mesh. A
-//! [`Field`] puts one or more unknowns at each of them.
+//! A [`DofMap`] numbers the *nodes* of one family, one for each basis function; these are not the
+//! nodes of the mesh. A [`Field`] puts one or more unknowns at each of them.
 
+mod fit;
+mod functionals;
 mod numbering;
 mod points;
 #[cfg(test)]
 mod tests;
+mod transformation;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use crate::element::{Element, ElementError, Family};
+use crate::element::{Continuity, Element, ElementError, Family, Mapping};
 use crate::mesh::{Cells, MeshData, Side};
 
+pub use functionals::{Functionals, Measured, Sample};
 pub(crate) use points::Stencil;
+pub use transformation::Transformation;
 
 /// Stands for every node of a cell that lies outside a [`DofMap`]'s support.
 pub const ABSENT: u32 = u32::MAX;
@@ -22,9 +27,9 @@ pub const ABSENT: u32 = u32::MAX;
 /// The nodes of one family on a mesh, or on a region of its cells. Cloning is cheap.
 ///
 /// Nodes are numbered as the mesh's [layout](MeshData::layout) first visits them, so that
-/// neighbours are close in memory. The numbering absorbs the relative orientation of cells:
-/// function `i` of a cell's element belongs to entry `i` of [`cell_nodes`](Self::cell_nodes),
-/// with no sign or transformation.
+/// neighbours are close in memory. Function `i` of a cell belongs to entry `i` of
+/// [`cell_nodes`](Self::cell_nodes). The numbering absorbs the relative orientation of cells as
+/// far as a permutation can, and [`transformation`](Self::transformation) does the rest.
 #[derive(Clone)]
 pub struct DofMap(Arc<Inner>);
 
@@ -32,10 +37,18 @@ struct Inner {
     support: Cells,
     /// Indexed by block.
     elements: Vec<Arc<Element>>,
+    /// The blocks that have a cell in the support.
+    occupied: Vec<usize>,
     len: usize,
     /// Indexed by block. `None` if the nodes are the layout's own points.
     nodes: Option<Vec<Vec<u32>>>,
     points: OnceLock<Vec<[f64; 3]>>,
+    /// For each position, a bit for each facet whose shared normal points into the cell. Empty if
+    /// no degree of freedom has a normal.
+    inward: Vec<u8>,
+    /// Indexed by block.
+    patches: Vec<functionals::Patches>,
+    transformations: transformation::Transformations,
 }
 
 impl DofMap {
@@ -43,22 +56,20 @@ impl DofMap {
     ///
     /// # Errors
     ///
-    /// If the family has no element for a shape in the mesh, or there are too many nodes.
+    /// If the family does not fit a cell of the support, or there are too many nodes.
     pub fn new(support: &Cells, family: &dyn Family) -> Result<Self, ElementError> {
         let mesh = support.mesh();
         let layout = mesh.layout();
-        let mut elements = Vec::new();
+        let (elements, occupied) = fit::elements(support, family)?;
         let mut is_layout = support.is_all();
         // Shared nodes count once for each cell: a bound that is known before any allocation.
         let mut bound = 0;
-        for block in &layout.blocks {
-            let element = family.element(block.cell_type.shape())?;
+        for (block, element) in layout.blocks.iter().zip(&elements) {
             bound += element.len() as u64 * block.positions.len() as u64;
             is_layout &= element.len() == block.cell_type.node_count()
                 && (0..element.shape().vertices().len())
                     .all(|v| element.entity_dofs(0, v) == (v..v + 1))
                 && block.cell_type == block.cell_type.linear();
-            elements.push(element);
         }
         if bound > u64::from(ABSENT) {
             return Err(ElementError::TooManyDofs {
@@ -72,13 +83,68 @@ impl DofMap {
             let (len, nodes) = numbering::number(support, &elements);
             (len, Some(nodes))
         };
-        Ok(Self(Arc::new(Inner {
+        let mut inner = Inner {
             support: support.clone(),
+            inward: fit::inward_normals(support, &elements)?,
+            patches: (elements.iter())
+                .map(|element| functionals::Patches::new(element))
+                .collect(),
             elements,
+            occupied,
             len,
             nodes,
             points: OnceLock::new(),
-        })))
+            transformations: transformation::Transformations::default(),
+        };
+        inner.transformations = transformation::Transformations::new(&inner)?;
+        Ok(Self(Arc::new(inner)))
+    }
+
+    /// The elements on the cells of the support, one for each type of cell.
+    pub fn elements(&self) -> impl Iterator<Item = &Arc<Element>> {
+        self.0.occupied.iter().map(|&block| self.element(block))
+    }
+
+    /// The family, as it is written in a program.
+    pub fn family(&self) -> &str {
+        self.element(self.0.occupied[0]).name()
+    }
+
+    /// How functions are carried from the reference cell.
+    pub fn mapping(&self) -> Mapping {
+        self.element(self.0.occupied[0]).mapping()
+    }
+
+    /// What neighbouring cells agree on.
+    pub fn continuity(&self) -> Continuity {
+        let first = self.element(self.0.occupied[0]).continuity();
+        let all = self.elements().map(|element| element.continuity());
+        all.fold(first, Continuity::weaker)
+    }
+
+    /// Whether every node holds the value at its [point](Self::points), and no cell has a
+    /// [`transformation`](Self::transformation).
+    pub fn is_nodal(&self) -> bool {
+        self.elements().all(|element| element.is_nodal())
+    }
+
+    /// The matrix that turns the [mapped](Mapping) reference functions of the cell at a position
+    /// into the functions of its [nodes](Self::cell_nodes). `None` if they are the same, or if the
+    /// cell is outside the support.
+    #[inline]
+    pub fn transformation(&self, position: usize) -> Option<&Transformation> {
+        self.0.transformations.of(position)
+    }
+
+    /// Whether any cell has a [`transformation`](Self::transformation).
+    pub fn has_transformations(&self) -> bool {
+        !self.0.transformations.is_empty()
+    }
+
+    /// The degree of freedom of each [node](Self::cell_nodes) of the cell at a position, in
+    /// physical terms. Cells that share a node give the same functional for it.
+    pub fn functionals(&self, position: usize) -> Functionals {
+        Functionals::new(&self.0, position)
     }
 
     /// The mesh.
@@ -97,7 +163,8 @@ impl DofMap {
         self.0.len
     }
 
-    /// The element on the cells of a block of the layout.
+    /// The element on the cells of a block of the layout. A block with no cell in the support has
+    /// a stand-in with the same [`mapping`](Self::mapping).
     pub fn element(&self, block: usize) -> &Arc<Element> {
         &self.0.elements[block]
     }
@@ -126,7 +193,7 @@ impl DofMap {
             .map(|&dof| nodes[dof])
     }
 
-    /// The physical position of each node, computed when first asked for.
+    /// The physical image of each node's [point](Element::points), computed when first asked for.
     pub fn points(&self) -> &[[f64; 3]] {
         match self.0.nodes {
             Some(_) => self.0.points.get_or_init(|| points::of(self)),
@@ -143,7 +210,7 @@ impl DofMap {
                 && a.elements
                     .iter()
                     .zip(&b.elements)
-                    .all(|(a, b)| Arc::ptr_eq(a, b))
+                    .all(|(a, b)| a.same_as(b))
                 && (a.support.is_all() && b.support.is_all()
                     || a.support.positions() == b.support.positions())
     }
@@ -159,8 +226,9 @@ impl DofMap {
 
 impl fmt::Debug for DofMap {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let bases: Vec<_> = self.0.elements.iter().map(|e| e.basis()).collect();
+        let bases: Vec<_> = self.elements().map(|e| e.basis()).collect();
         f.debug_struct("DofMap")
+            .field("family", &self.family())
             .field("len", &self.len())
             .field("cells", &self.support().len())
             .field("bases", &bases)
@@ -175,7 +243,7 @@ impl fmt::Debug for DofMap {
 pub struct Field {
     /// The nodes.
     pub dofs: DofMap,
-    /// The number of unknowns at each node.
+    /// The number of unknowns at each node: 1 if the element is itself vector-valued.
     pub components: usize,
     /// The first unknown.
     pub offset: usize,
@@ -186,5 +254,13 @@ impl Field {
     #[expect(clippy::len_without_is_empty, reason = "a support is never empty")]
     pub fn len(&self) -> usize {
         self.dofs.len() * self.components
+    }
+
+    /// The number of components of the field's value.
+    pub fn value_components(&self) -> usize {
+        match self.dofs.mapping() {
+            Mapping::Identity => self.components,
+            _ => self.components * self.dofs.mesh().space_dim(),
+        }
     }
 }

@@ -125,7 +125,7 @@ impl<'a> Shared<'a> {
                     .zip(first..)
                     .for_each(|(node, n)| *node = n);
             } else {
-                let places = self.element.permutation(Orientation::of(vertices, points));
+                let places = &self.element.turn(Orientation::of(vertices, points)).places;
                 nodes
                     .iter_mut()
                     .zip(places)

@@ -1,10 +1,12 @@
 //! Continuous Lagrange elements.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::Arc;
 
-use super::{Element, ElementError, Family, Orientation};
+use super::arrangement::{Arrangement, entity_shapes};
+use super::{
+    Continuity, Dof, Element, ElementError, Family, Mapping, Orientation, Quantity, Turn, cached,
+};
 use crate::reference::lattice::{self, Spacing};
 use crate::reference::{Basis, CellShape};
 
@@ -43,9 +45,6 @@ impl Lagrange {
 
 impl Family for Lagrange {
     fn element(&self, shape: CellShape) -> Result<Arc<Element>, ElementError> {
-        type Slot = Arc<OnceLock<Arc<Element>>>;
-        static CACHE: Mutex<BTreeMap<(CellShape, usize), Slot>> = Mutex::new(BTreeMap::new());
-
         let (degree, limit) = (self.0, Self::max_degree(shape));
         if degree == 0 {
             return Err(ElementError::DegreeZero);
@@ -57,51 +56,33 @@ impl Family for Lagrange {
                 limit,
             });
         }
-        // The lock is released before building, so that a high degree holds up no other element.
-        let slot = {
-            let mut cache = CACHE.lock().unwrap_or_else(PoisonError::into_inner);
-            Arc::clone(cache.entry((shape, degree)).or_default())
-        };
-        Ok(Arc::clone(
-            slot.get_or_init(|| Arc::new(build(shape, degree))),
-        ))
+        cached(self, shape, |name| Ok(build(name, shape, degree)))
     }
 }
 
-fn build(shape: CellShape, degree: usize) -> Element {
-    let mut end = 0;
-    let entity_dofs = [0, 1, 2, 3].map(|dim| {
-        let dofs = |entity| {
-            let start = end;
-            end += lattice::interior(shape.entity_shape(dim, entity), degree).len();
-            start..end
-        };
-        (0..shape.entities(dim).len()).map(dofs).collect()
-    });
+/// Not by way of a [`Definition`](super::Definition): the basis and the permutations are known in
+/// closed form, which is exact and, at a high degree, much faster.
+fn build(name: String, shape: CellShape, degree: usize) -> Element {
+    let values = |entity| {
+        let nodes = lattice::nodes(entity, degree, Spacing::Lobatto);
+        let inside = &nodes[nodes.len() - lattice::interior(entity, degree).len()..];
+        let dofs = inside.iter().map(|&s| Dof::at(s, Quantity::Value));
+        (entity, dofs.collect())
+    };
+    let dofs = Arrangement::new(shape, entity_shapes(shape).map(values).collect());
     Element {
-        shape,
+        name,
         degree,
-        basis: Basis::lagrange(shape, degree, Spacing::Lobatto),
+        mapping: Mapping::Identity,
+        continuity: Continuity::Value,
+        bases: vec![Basis::lagrange(shape, degree, Spacing::Lobatto)],
         points: lattice::nodes(shape, degree, Spacing::Lobatto),
-        facet_dofs: shape
-            .facets()
-            .iter()
-            .map(|facet| closure(shape, &entity_dofs, facet))
-            .collect(),
-        entity_dofs,
-        permutations: Orientation::all()
-            .map(|o| permutation(shape, degree, o))
+        nodal: true,
+        dofs,
+        turns: Orientation::all()
+            .map(|o| Turn::permutation(permutation(shape, degree, o)))
             .collect(),
     }
-}
-
-/// The functions of a facet and of its edges and vertices.
-fn closure(shape: CellShape, entity_dofs: &[Vec<Range<usize>>; 4], facet: &[u8]) -> Vec<usize> {
-    (0..shape.dim())
-        .flat_map(|dim| shape.entities(dim).iter().zip(&entity_dofs[dim]))
-        .filter(|(vertices, _)| vertices.iter().all(|vertex| facet.contains(vertex)))
-        .flat_map(|(_, dofs)| dofs.clone())
-        .collect()
 }
 
 /// The nodes are symmetric, so turning an entity only reorders them.

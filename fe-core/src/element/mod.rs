@@ -2,20 +2,61 @@
 //!
 //! A [`Family`] gives an [`Element`] for each shape of cell: a basis, and the vertex, edge, face
 //! or interior that each function belongs to. Cells that share an entity share its functions.
+//!
+//! To add a family, state its [`Polynomials`] and its [`Dof`]s in a [`Definition`]. The basis, the
+//! continuity, and what happens when two cells see an entity in different orders follow from these.
 
+mod argyris;
+mod arrangement;
+mod brezzi_douglas_marini;
+mod bubble;
+mod crouzeix_raviart;
+mod definition;
+mod discontinuous;
+mod dof;
+mod enriched;
+mod error;
+mod frame;
+mod hermite;
 mod lagrange;
+mod moments;
+mod morley;
+mod nedelec;
 mod orientation;
+mod polynomials;
+mod raviart_thomas;
+mod serendipity;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use nalgebra::DMatrix;
 
 use crate::reference::{Basis, CellShape};
 
+pub use argyris::Argyris;
+pub(crate) use arrangement::{Arrangement, DofSet};
+pub use brezzi_douglas_marini::BrezziDouglasMarini;
+pub use bubble::Bubble;
+pub use crouzeix_raviart::CrouzeixRaviart;
+pub use definition::Definition;
+pub use discontinuous::Discontinuous;
+pub use dof::{Direction, Dof, Quantity};
+pub use enriched::{Enriched, Mini};
+pub use error::ElementError;
+pub(crate) use frame::{Derivative, Frame};
+pub use hermite::Hermite;
 pub use lagrange::Lagrange;
-pub(crate) use orientation::Orientation;
+pub use morley::Morley;
+pub use nedelec::Nedelec;
+pub(crate) use orientation::{Orientation, Turn};
+pub use polynomials::Polynomials;
+pub use raviart_thomas::RaviartThomas;
+pub use serendipity::Serendipity;
 
 /// A kind of finite element, such as [`Lagrange`] of some degree.
 pub trait Family: Debug + Send + Sync + 'static {
@@ -23,65 +64,80 @@ pub trait Family: Debug + Send + Sync + 'static {
     fn element(&self, shape: CellShape) -> Result<Arc<Element>, ElementError>;
 }
 
-/// Why a family cannot be used on a mesh.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+/// How a function û on the reference cell becomes a function u on a cell whose map has the
+/// derivative J.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum ElementError {
-    /// A continuous element of degree 0 was asked for.
-    #[error("Lagrange(0) does not exist: a continuous element needs degree 1 or more")]
-    DegreeZero,
-    /// The degree is beyond what is practical.
-    #[error(
-        "Lagrange({degree}) is too high a degree on a {shape}, where the limit is {limit}; \
-         lower the degree and refine the mesh instead"
-    )]
-    DegreeTooHigh {
-        /// The shape of the cells.
-        shape: CellShape,
-        /// The degree asked for.
-        degree: usize,
-        /// The highest degree on this shape.
-        limit: usize,
-    },
-    /// The degrees of freedom cannot be numbered with 32 bits.
-    #[error(
-        "{family} on {cells} cells has too many degrees of freedom to number with 32 bits; \
-         lower the degree or coarsen the mesh"
-    )]
-    TooManyDofs {
-        /// The family, as it is written in a program.
-        family: String,
-        /// The number of cells.
-        cells: usize,
-    },
+pub enum Mapping {
+    /// u = û, a scalar.
+    Identity,
+    /// u = J⁻ᵀ û, which keeps tangential components. On a curve or a surface, J (JᵀJ)⁻¹ û.
+    Covariant,
+    /// u = J û / |det J|, which keeps outward fluxes, also on a clockwise cell. On a curve or a
+    /// surface the divisor is √det(JᵀJ).
+    Contravariant,
+}
+
+/// What the functions of two cells agree on along the facet between them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Continuity {
+    /// Nothing: L².
+    Discontinuous,
+    /// Only the degrees of freedom that they share.
+    Nonconforming,
+    /// The normal component: H(div).
+    Normal,
+    /// The tangential components: H(curl).
+    Tangential,
+    /// The value: H¹.
+    Value,
+    /// The value and the gradient: H².
+    Gradient,
+}
+
+impl Continuity {
+    /// What holds between cells of both kinds.
+    pub(crate) fn weaker(self, other: Self) -> Self {
+        if self as u8 <= other as u8 {
+            self
+        } else {
+            other
+        }
+    }
 }
 
 /// The basis functions on one reference cell, and the entities that they belong to.
 ///
 /// Functions are ordered by entity: vertices, edges, faces, interior, each in the order of
-/// [`CellShape::entities`].
+/// [`CellShape::entities`]. An element is made by [`Definition::build`].
 #[derive(Debug)]
 pub struct Element {
-    shape: CellShape,
+    name: String,
     degree: usize,
-    basis: Basis,
+    mapping: Mapping,
+    continuity: Continuity,
+    /// Indexed by reference component.
+    bases: Vec<Basis>,
     points: Vec<[f64; 3]>,
-    /// Indexed by dimension, then by entity.
-    entity_dofs: [Vec<Range<usize>>; 4],
-    /// Indexed by facet. Not derived from `entity_dofs`, because a function can be non-zero on a
-    /// facet without being shared through it.
-    facet_dofs: Vec<Vec<usize>>,
+    nodal: bool,
+    dofs: Arrangement,
     /// Indexed by [`Orientation::index`].
-    permutations: Vec<Vec<u32>>,
+    turns: Vec<Turn>,
 }
 
 impl Element {
-    /// The reference cell.
-    pub fn shape(&self) -> CellShape {
-        self.shape
+    /// The family, as it is written in a program.
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
-    /// The polynomial degree, in the sense of [`Rule::new`](crate::reference::Rule::new).
+    /// The reference cell.
+    pub fn shape(&self) -> CellShape {
+        self.dofs.cell
+    }
+
+    /// The degree of the smallest Lagrange space that holds every component of every function.
     pub fn degree(&self) -> usize {
         self.degree
     }
@@ -89,31 +145,115 @@ impl Element {
     /// The number of basis functions.
     #[expect(clippy::len_without_is_empty, reason = "an element is never empty")]
     pub fn len(&self) -> usize {
-        self.basis.len()
+        self.bases[0].len()
     }
 
-    /// The basis functions.
+    /// How the functions are carried to a cell.
+    pub fn mapping(&self) -> Mapping {
+        self.mapping
+    }
+
+    /// What neighbouring cells agree on.
+    pub fn continuity(&self) -> Continuity {
+        self.continuity
+    }
+
+    /// Whether the degrees of freedom are the values at [`points`](Self::points), and turning an
+    /// entity only reorders them.
+    pub fn is_nodal(&self) -> bool {
+        self.nodal
+    }
+
+    /// The highest derivative in a degree of freedom: 0, 1 or 2.
+    pub fn dof_order(&self) -> usize {
+        self.dofs.order
+    }
+
+    /// The basis functions of a scalar element: the first of [`components`](Self::components).
     pub fn basis(&self) -> &Basis {
-        &self.basis
+        &self.bases[0]
     }
 
-    /// For each function, the reference point where it is 1 and the others are 0.
+    /// Each reference component of the basis functions: one for [`Mapping::Identity`], and
+    /// otherwise one for each dimension of the cell.
+    pub fn components(&self) -> &[Basis] {
+        &self.bases
+    }
+
+    /// The space that the functions span.
+    pub fn polynomials(&self) -> Polynomials {
+        Polynomials::of_bases(self.shape(), self.degree, &self.bases)
+    }
+
+    /// The degrees of freedom on each entity of a shape.
+    pub fn dofs(&self, entity: CellShape) -> &[Dof] {
+        &self.dofs.on(entity).dofs
+    }
+
+    /// For each function, the reference point where its degree of freedom is taken; for a moment,
+    /// the centre of its entity.
     pub fn points(&self) -> &[[f64; 3]] {
         &self.points
     }
 
     /// The functions that belong to an entity, without those of its own edges and vertices.
     pub fn entity_dofs(&self, dim: usize, index: usize) -> Range<usize> {
-        self.entity_dofs[dim][index].clone()
+        self.dofs.ranges[dim][index].clone()
     }
 
-    /// The functions that do not vanish on a facet, in ascending order.
+    /// The functions that belong to a facet or to its edges and vertices, in ascending order. They
+    /// determine what the [`continuity`](Self::continuity) names; a discontinuous element has none.
     pub fn facet_dofs(&self, facet: usize) -> &[usize] {
-        &self.facet_dofs[facet]
+        &self.dofs.closures[facet]
     }
 
-    /// For each function of an edge or a face, its place in the order that all cells agree on.
-    pub(crate) fn permutation(&self, orientation: Orientation) -> &[u32] {
-        &self.permutations[orientation.index()]
+    /// Whether both have the same functions and degrees of freedom, in the same order.
+    pub fn same_as(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+            || self.mapping == other.mapping && self.bases == other.bases && self.dofs == other.dofs
     }
+
+    pub(crate) fn arrangement(&self) -> &Arrangement {
+        &self.dofs
+    }
+
+    /// How the functions of an edge or a face relate to those that all cells agree on.
+    pub(crate) fn turn(&self, orientation: Orientation) -> &Turn {
+        &self.turns[orientation.index()]
+    }
+
+    /// An element to keep the place of this one on a shape that the family was not asked for.
+    pub(crate) fn stand_in(&self, shape: CellShape) -> Result<Arc<Self>, ElementError> {
+        if self.nodal && self.continuity == Continuity::Value {
+            return Lagrange(self.degree.clamp(1, Lagrange::max_degree(shape))).element(shape);
+        }
+        let zero = Basis::combinations(shape, 0, DMatrix::zeros(1, 1));
+        Ok(Arc::new(Self {
+            name: self.name.clone(),
+            degree: 0,
+            bases: vec![zero; self.bases.len()],
+            points: vec![shape.centroid()],
+            dofs: Arrangement::new(shape, BTreeMap::from([(shape, vec![Dof::default()])])),
+            turns: vec![Turn::default(); Orientation::COUNT],
+            ..*self
+        }))
+    }
+}
+
+/// Builds the element of one of this module's families once. `build` receives the family's name.
+fn cached(
+    family: &dyn Debug,
+    shape: CellShape,
+    build: impl FnOnce(String) -> Result<Element, ElementError>,
+) -> Result<Arc<Element>, ElementError> {
+    type Slot = Arc<OnceLock<Result<Arc<Element>, ElementError>>>;
+    static CACHE: Mutex<BTreeMap<(String, CellShape), Slot>> = Mutex::new(BTreeMap::new());
+
+    let name = format!("{family:?}");
+    // The lock is released before building, so that a high degree holds up no other element.
+    let slot = {
+        let mut cache = CACHE.lock().unwrap_or_else(PoisonError::into_inner);
+        Arc::clone(cache.entry((name.clone(), shape)).or_default())
+    };
+    slot.get_or_init(|| build(name).map(Arc::new)).clone()
 }

@@ -39,7 +39,10 @@ impl Orientation {
         })
     }
 
-    pub(super) fn index(self) -> usize {
+    /// The number of values of [`index`](Self::index).
+    pub const COUNT: usize = 18;
+
+    pub fn index(self) -> usize {
         [0, 4, 10][self.corners - 2] + 2 * self.start + usize::from(self.reversed)
     }
 
@@ -52,10 +55,29 @@ impl Orientation {
     }
 
     /// The vertices of the shared view, as vertices of the cell's own view.
-    pub(super) fn vertices(self) -> Vec<u8> {
+    pub fn vertices(self) -> Vec<u8> {
         let step = if self.reversed { self.corners - 1 } else { 1 };
         (0..self.corners)
             .map(|k| ((self.start + k * step) % self.corners) as u8)
             .collect()
+    }
+}
+
+/// What an [`Orientation`] does to the functions of an entity, counted from the entity's first.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Turn {
+    /// For each function, its place in the order that all cells agree on.
+    pub places: Vec<u32>,
+    /// The shared function at each of `places` as a combination of the cell's own. Empty if they
+    /// are the same.
+    pub rows: Vec<Vec<(u32, f64)>>,
+}
+
+impl Turn {
+    pub(super) fn permutation(places: Vec<u32>) -> Self {
+        Self {
+            places,
+            rows: Vec::new(),
+        }
     }
 }

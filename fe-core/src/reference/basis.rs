@@ -10,6 +10,7 @@ use super::orthonormal::modes;
 use super::{CellShape, Table};
 
 /// Functions on a reference cell, which can be evaluated with two derivatives anywhere.
+#[derive(Clone, PartialEq)]
 pub struct Basis {
     shape: CellShape,
     degree: usize,
@@ -18,6 +19,7 @@ pub struct Basis {
 }
 
 /// Products are preferred where they exist: they need no matrix inverse, and vanish exactly.
+#[derive(Clone, PartialEq)]
 enum Formula {
     /// Lagrange's polynomials for these nodes on a segment.
     Line(Vec<f64>),
@@ -32,6 +34,8 @@ enum Formula {
     /// Combinations of orthonormal functions, with a row for each function and a column for each
     /// mode.
     Modal(DMatrix<f64>),
+    /// The modes themselves.
+    Orthonormal,
 }
 
 impl Basis {
@@ -67,8 +71,39 @@ impl Basis {
         }
     }
 
-    /// The functions that are 1 at one of [`lattice::nodes`] and 0 at the others.
+    /// An orthonormal basis of the Lagrange space of a degree.
+    pub fn orthonormal(shape: CellShape, degree: usize) -> Self {
+        let mut len = 0;
+        modes(shape, degree, &[Jet::ZERO; 3], &mut |_, _| len += 1);
+        Self {
+            shape,
+            degree,
+            len,
+            formula: Formula::Orthonormal,
+        }
+    }
+
+    /// Combinations of the [orthonormal](Self::orthonormal) functions, one for each row.
+    pub(crate) fn combinations(shape: CellShape, degree: usize, rows: DMatrix<f64>) -> Self {
+        Self {
+            shape,
+            degree,
+            len: rows.nrows(),
+            formula: Formula::Modal(rows),
+        }
+    }
+
+    /// The functions that are 1 at one of [`lattice::nodes`] and 0 at the others; at degree 0,
+    /// the constant 1.
     pub(crate) fn lagrange(shape: CellShape, degree: usize, spacing: Spacing) -> Self {
+        if degree == 0 {
+            return Self {
+                shape,
+                degree,
+                len: 1,
+                formula: Formula::Line(vec![0.0]),
+            };
+        }
         let indices = lattice::indices(shape, degree);
         let len = indices.len();
         let nodes = || lattice::nodes(shape, degree, spacing);
@@ -164,6 +199,11 @@ impl Basis {
                 pairs.iter().map(|&(i, j)| across[i] * along[j]).collect()
             }
             Formula::Modal(coefficients) => self.modal(coefficients, xi, derivatives),
+            Formula::Orthonormal => {
+                let mut jets = Vec::with_capacity(self.len);
+                modes(self.shape, self.degree, xi, &mut |_, mode| jets.push(mode));
+                jets
+            }
         }
     }
 
