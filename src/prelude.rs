@@ -6,7 +6,7 @@ pub use crate::element::{
     Lagrange, Mini, Morley, Nedelec, RaviartThomas, Serendipity,
 };
 pub use crate::form::{
-    Assembler, BilinearForm, EnergyForm, Functional, Jet, LinearForm, Placed, ResidualForm,
+    Assembler, BilinearForm, EnergyForm, Functional, InParts, Jet, LinearForm, Placed, ResidualForm,
 };
 pub use crate::io::{read_any_mesh, read_mesh};
 pub use crate::mesh::{

@@ -8,7 +8,7 @@ pub fn divergence(u: Vector, q: Scalar, w: Point) -> f64 {
     q * div(u)
 }
 
-/// ∫ ((u · ∇) u) · v, on a vector space. For a mixed space there is [`stokes_convection`].
+/// ∫ ((u · ∇) u) · v. Steady Navier–Stokes flow is `stokes(nu) + convection().in_part::<0>()`.
 #[residual_form]
 pub fn convection(u: Vector, v: Vector, w: Point) -> f64 {
     dot(grad(u) * u, v)
@@ -27,16 +27,4 @@ pub fn stokes((u, p): (Vector, Scalar), (v, q): (Vector, Scalar), w: Point, nu: 
 #[bilinear_form]
 pub fn stokes_coupling((u, p): (Vector, Scalar), (v, q): (Vector, Scalar), w: Point) -> f64 {
     -p * div(v) - q * div(u)
-}
-
-/// ∫ ((u · ∇) u) · v. Added to [`stokes`], it gives the steady Navier–Stokes equations.
-#[residual_form]
-pub fn stokes_convection((u, p): (Vector, Scalar), (v, q): (Vector, Scalar), w: Point) -> f64 {
-    dot(grad(u) * u, v)
-}
-
-/// ∫ f · v: the right-hand side of [`stokes`].
-#[linear_form]
-pub fn stokes_source((v, q): (Vector, Scalar), w: Point, f: Vector) -> f64 {
-    dot(f, v)
 }

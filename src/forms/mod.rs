@@ -26,11 +26,12 @@ mod loads;
 mod masses;
 mod solids;
 mod transport;
+mod weak;
 
 pub use elastic_constants::{
     ElasticError, Isotropic, plane_strain_stiffness, plane_stress_stiffness,
 };
-pub use flow::{convection, divergence, stokes, stokes_convection, stokes_coupling, stokes_source};
+pub use flow::{convection, divergence, stokes, stokes_coupling};
 pub use loads::{facet_source, pressure, source, traction, vector_source};
 pub use masses::{facet_mass, facet_vector_mass, mass, matrix_mass, non_penetration, vector_mass};
 pub use solids::{
@@ -40,4 +41,8 @@ pub use solids::{
 pub use transport::{
     advection, anisotropic_diffusion, diffusion, laplace, transposed_advection, vector_advection,
     vector_laplace,
+};
+pub use weak::{
+    elastic_nitsche, elastic_nitsche_load, nitsche, nitsche_load, penalty, penalty_load,
+    vector_penalty, vector_penalty_load,
 };

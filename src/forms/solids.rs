@@ -70,7 +70,7 @@ pub fn neo_hookean(u: Vector, w: Point, lambda: Scalar, mu: Scalar) -> f64 {
 }
 
 #[form_fn]
-fn hooke(strain: Linear<Matrix>, lambda: Scalar, mu: Scalar) -> Linear<Matrix> {
+pub(super) fn hooke(strain: Linear<Matrix>, lambda: Scalar, mu: Scalar) -> Linear<Matrix> {
     2.0 * mu * strain + lambda * trace(strain) * identity()
 }
 

@@ -128,11 +128,17 @@ fn flow() -> Result<()> {
         assembled(stokes(2.0), &trial, &test)?,
         7.0 - q_div_u - p_div_v,
     );
-    close(stokes_source([2.0, 5.0]).evaluate(&test)?, 11.0);
+    close(
+        vector_source([2.0, 5.0]).in_part::<0>().evaluate(&test)?,
+        11.0,
+    );
     // (u · ∇) u = (xy² + x², xy).
     let convected = 1.0 / 8.0 + 1.0 / 6.0 + 2.0 / 3.0;
     close(convection().evaluate(&u, &v)?, convected);
-    close(stokes_convection().evaluate(&trial, &test)?, convected);
+    close(
+        convection().in_part::<0>().evaluate(&trial, &test)?,
+        convected,
+    );
     Ok(())
 }
 

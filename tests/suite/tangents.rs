@@ -198,7 +198,7 @@ fn ready_made_forms() -> Result<()> {
         check_energy(forms::saint_venant_kirchhoff(varying, 0.7), &spaces.vector)?;
         check_energy(forms::neo_hookean(1.3, varying), &spaces.vector)?;
         check_residual(forms::convection(), &spaces.vector)?;
-        check_residual(forms::stokes_convection(), &spaces.mixed)
+        check_residual(forms::convection().in_part::<0>(), &spaces.mixed)
     }
     on_all_meshes!(check)
 }
@@ -285,8 +285,8 @@ fn of_sums_with_linear_and_bilinear_forms() -> Result<()> {
         check_energy(energy.clone(), &spaces.vector)?;
         let moving = energy + 3.0 * forms::vector_advection([0.7; D]) - follower_pressure(0.2);
         check_residual(moving, &spaces.vector)?;
-        let flow = forms::stokes(0.01) + forms::stokes_convection() + backflow()
-            - forms::stokes_source([0.4; D]);
+        let flow = forms::stokes(0.01) + forms::convection().in_part::<0>() + backflow()
+            - forms::vector_source([0.4; D]).in_part::<0>();
         check_residual(flow, &spaces.mixed)
     }
     on_all_meshes!(check)

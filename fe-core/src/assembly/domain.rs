@@ -25,7 +25,9 @@ pub(super) fn resolve(
         return Ok(domain.clone());
     }
     let region = || -> Result<Cells> {
-        Ok(match (support(test)?, support(trial)?) {
+        let test = support(test, |field| term.kernel.declares_test(field))?;
+        let trial = support(trial, |field| term.kernel.declares_trial(field))?;
+        Ok(match (test, trial) {
             (Some(a), Some(b)) => {
                 let both = union(&a, &b)?;
                 // A product lives on the smaller of two nested regions.
@@ -88,9 +90,10 @@ fn union(a: &Cells, b: &Cells) -> Result<Cells> {
     })
 }
 
-/// The cells where any of the fields lives.
-fn support(fields: &[Field]) -> Result<Option<Cells>> {
-    let mut supports = fields.iter().map(|field| field.dofs.support());
+/// The cells where any of the fields that count lives.
+fn support(fields: &[Field], counts: impl Fn(usize) -> bool) -> Result<Option<Cells>> {
+    let counted = (0..fields.len()).filter(|&field| counts(field));
+    let mut supports = counted.map(|field| fields[field].dofs.support());
     let first = supports.next().cloned();
     first
         .map(|first| supports.try_fold(first, |a, b| union(&a, b)))

@@ -17,6 +17,7 @@ mod assembler;
 mod evaluate;
 mod functional;
 pub mod kind;
+mod lift;
 mod point;
 mod region;
 
@@ -30,6 +31,9 @@ use crate::shape::Scalar;
 use crate::space::SpaceError;
 
 pub use assembler::Assembler;
+pub use lift::InParts;
+#[doc(hidden)]
+pub use lift::{ActsBetween, ActsOn, TakesInBlock, TakesInPart, TakesInParts};
 pub use point::{Jet, Jets, PointData};
 pub use region::{Join, Placed, Region};
 

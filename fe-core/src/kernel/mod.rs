@@ -5,6 +5,7 @@
 //! coupling tensor D, which assembly contracts with the elements' tables.
 
 mod analysis;
+mod lift;
 mod plan;
 mod pool;
 mod signature;
@@ -34,6 +35,8 @@ pub struct Kernel {
     body: Arc<dyn Body>,
     signature: &'static Signature,
     dim: usize,
+    /// Where the body's fields lie among those of `signature`, if it was lifted.
+    parts: Option<lift::Parts>,
 }
 
 impl Kernel {
@@ -43,6 +46,7 @@ impl Kernel {
             body: Arc::new(Compiled::<I, D>(integrand)),
             signature: I::SIGNATURE,
             dim: D,
+            parts: None,
         }
     }
 

@@ -3,7 +3,7 @@
 use super::analysis::Graph;
 use super::pool::Pool;
 use super::sweep::{Row, Sweep};
-use super::{Input, Kernel, Kind, Measure, Output, Rank, Slot};
+use super::{Input, Kernel, Kind, Measure, Output, Rank, Signature, Slot};
 use crate::number::trace;
 use crate::simd::{Batch, InstructionSet, LANES};
 use std::collections::{BTreeMap, BTreeSet};
@@ -37,7 +37,8 @@ type Seeds = (Option<usize>, Option<usize>);
 impl Plan {
     pub(super) fn new(kernel: &Kernel, rank: Rank) -> Result<Self, String> {
         let kind = kernel.signature.kind;
-        let pool = Pool::new(kernel.signature, kernel.dim);
+        let own = kernel.parts.as_ref().map_or(kernel.signature, |p| p.own);
+        let pool = Pool::new(own, kernel.dim);
         let seeded = |read: usize| match pool.input(read) {
             Input::Trial(slot) if kind == Kind::Bilinear && rank == Rank::Matrix => Some(slot),
             Input::Test(slot) if rank != Rank::Value => Some(slot),
@@ -72,13 +73,16 @@ impl Plan {
             input_places,
             output_places: Vec::new(),
         };
-        plan.check_sides()?;
+        plan.check_sides(own)?;
         plan.schedule(rank);
+        if let Some(parts) = &kernel.parts {
+            plan.inputs.iter_mut().for_each(|i| *i = parts.input(*i));
+            plan.outputs.iter_mut().for_each(|o| *o = parts.output(*o));
+        }
         Ok(plan)
     }
 
-    fn check_sides(&mut self) -> Result<(), String> {
-        let signature = self.kernel.signature;
+    fn check_sides(&mut self, signature: &Signature) -> Result<(), String> {
         if signature.measure != Measure::InteriorFacet {
             return Ok(());
         }
@@ -190,6 +194,15 @@ impl Plan {
         element_degree: usize,
         degree_of: &dyn Fn(Input) -> Option<usize>,
     ) -> usize {
+        let degree_of = |input| match (&self.kernel.parts, input) {
+            (None, _) => degree_of(input),
+            // The variations of an energy may lie in another part than its state.
+            (Some(parts), Input::Trial(slot)) if self.kernel.signature.kind == Kind::Energy => {
+                let variation = degree_of(parts.input(Input::Test(slot)))?;
+                Some(degree_of(parts.input(input))?.max(variation))
+            }
+            (Some(parts), _) => degree_of(parts.input(input)),
+        };
         let degree = self
             .graph
             .degree(&self.results, |read| degree_of(self.pool.input(read)));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Function, Number, Space};
 use crate::mesh::{Mesh, MeshData};
-use crate::shape::{Matrix, Scalar, Shape, Vector};
+use crate::shape::{Extents, Matrix, Scalar, Shape, Vector};
 
 /// A tuple of shapes that has a field `I`, counted from 0.
 #[diagnostic::on_unimplemented(
@@ -14,6 +14,10 @@ use crate::shape::{Matrix, Scalar, Shape, Vector};
 pub trait Part<const I: usize> {
     /// The shape of that field.
     type Shape: Shape;
+
+    /// The shapes of all the fields.
+    #[doc(hidden)]
+    const SHAPES: &'static [Extents];
 }
 
 /// A tuple of two to six shapes: the fields of a mixed space.
@@ -90,6 +94,8 @@ macro_rules! mixed {
         #[diagnostic::do_not_recommend]
         impl<$($all: Shape),*> Part<$index> for ($($all),*) {
             type Shape = $shape;
+
+            const SHAPES: &'static [Extents] = &[$($all::EXTENTS),*];
         }
     };
 }
