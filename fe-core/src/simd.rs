@@ -70,23 +70,54 @@ impl InstructionSet {
     #[doc(hidden)]
     #[inline]
     pub fn run<J: Job>(self, job: J) -> J::Output {
+        self.run_into(&mut [], |_| job)
+    }
+
+    /// Like [`run`](Self::run), for a job that writes to `results`.
+    ///
+    /// They are an argument of their own of the function that gets the instructions. Only so does
+    /// the optimiser know that they overlap no input, and lift loads, and all that follows from
+    /// them, out of loops.
+    #[doc(hidden)]
+    #[inline]
+    pub fn run_into<'a, J: Job>(
+        self,
+        results: &'a mut [Batch],
+        job: impl FnOnce(&'a mut [Batch]) -> J,
+    ) -> J::Output {
         macro_rules! try_set {
-            ($set:ident, $token:ident) => {
-                if let (Self::$set, Some(token)) = (self, LEVEL.$token()) {
-                    return token.vectorize(
-                        #[inline(always)]
-                        || job.run::<Pack<fearless_simd::$set>>(),
-                    );
+            ($set:ident, $token:ident, $features:literal) => {
+                if self == Self::$set && LEVEL.$token().is_some() {
+                    #[target_feature(enable = $features)]
+                    fn enter<'a, J: Job>(
+                        results: &'a mut [Batch],
+                        job: impl FnOnce(&'a mut [Batch]) -> J,
+                    ) -> J::Output {
+                        job(results).run::<Pack<fearless_simd::$set>>()
+                    }
+                    // SAFETY: these are the features that fearless_simd's token stands for.
+                    return unsafe { enter(results, job) };
                 }
             };
         }
         #[cfg(target_arch = "x86_64")]
-        try_set!(Avx512, as_avx512);
+        try_set!(
+            Avx512,
+            as_avx512,
+            "adx,aes,avx512bitalg,avx512bw,avx512cd,avx512dq,avx512f,avx512ifma,avx512vbmi,\
+             avx512vbmi2,avx512vl,avx512vnni,avx512vpopcntdq,bmi1,bmi2,cmpxchg16b,fma,fxsr,gfni,\
+             lzcnt,movbe,pclmulqdq,popcnt,rdrand,rdseed,sha,vaes,vpclmulqdq,xsave,xsavec,xsaveopt,\
+             xsaves"
+        );
         #[cfg(target_arch = "x86_64")]
-        try_set!(Avx2, as_avx2);
+        try_set!(
+            Avx2,
+            as_avx2,
+            "avx2,bmi1,bmi2,cmpxchg16b,f16c,fma,fxsr,lzcnt,movbe,popcnt,xsave"
+        );
         #[cfg(target_arch = "aarch64")]
-        try_set!(Neon, as_neon);
-        job.run::<f64>()
+        try_set!(Neon, as_neon, "neon");
+        job(results).run::<f64>()
     }
 }
 
@@ -217,7 +248,7 @@ macro_rules! detected {
             #[inline(always)]
             fn witness() -> Self {
                 // SAFETY: only `Pack` calls this, and that private type is named in one place,
-                // `InstructionSet::run`, after the processor was found to have the instructions.
+                // `InstructionSet::run_into`, after the processor was found to have the instructions.
                 unsafe { Self::assume_supported() }
             }
         }

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use super::domain::Group;
 use super::error::{AssemblyError, Result};
-use super::geometry::{Geometry, Map, NORMAL};
+use super::geometry::{Geometry, Map};
 use super::integrand::{Data, Integrand, Numbers, Role, Source};
+use super::jacobian::NORMAL;
 use super::product::{Panels, Product, reserve};
 use super::tables::{Tables, order};
-use super::task::Members;
+
 use super::{PointClosure, PointValues};
 use crate::dofs::Field;
 use crate::kernel::{Input, Slot};
@@ -213,9 +214,9 @@ impl<'a> Inputs<'a> {
     pub fn fill(
         &self,
         instructions: InstructionSet,
-        members: &Members,
+        cells: [&[u32; LANES]; 2],
         maps: &[Map],
-        geometry: &[Geometry; 2],
+        geometry: [&Geometry; 2],
         memory: &mut InputMemory,
     ) -> Result<()> {
         let points = self.points;
@@ -227,7 +228,7 @@ impl<'a> Inputs<'a> {
                 }
                 Feed::Normal { input, axis } => {
                     for (point, batch) in memory.inputs[of(input)].iter_mut().enumerate() {
-                        *batch = maps[0].factors(&geometry[0], point)[NORMAL + axis];
+                        *batch = maps[0].factors(geometry[0], point)[NORMAL + axis];
                     }
                 }
                 Feed::Diameter { input } => {
@@ -242,7 +243,7 @@ impl<'a> Inputs<'a> {
                 } => {
                     for (point, positions) in memory.positions.chunks_exact_mut(LANES).enumerate() {
                         for (lane, x) in positions.iter_mut().enumerate() {
-                            *x = maps[0].position(&geometry[0], point, lane);
+                            *x = maps[0].position(geometry[0], point, lane);
                         }
                     }
                     let values = &mut memory.values[..points * LANES * width];
@@ -261,7 +262,7 @@ impl<'a> Inputs<'a> {
                     ref targets,
                 } => {
                     for &(input, index) in targets {
-                        let values = members.cells[side].map(|p| reals[p as usize * width + index]);
+                        let values = cells[side].map(|p| reals[p as usize * width + index]);
                         memory.inputs[of(input)].fill(Batch(values));
                     }
                 }
@@ -270,7 +271,7 @@ impl<'a> Inputs<'a> {
                     values,
                     ref targets,
                 } => {
-                    for (lane, &position) in members.cells[0].iter().enumerate() {
+                    for (lane, &position) in cells[0].iter().enumerate() {
                         let first = values.first_point(position, self.facet);
                         let first = first.ok_or_else(|| AssemblyError::Undefined {
                             form: self.integrand.signature.name,
@@ -287,8 +288,8 @@ impl<'a> Inputs<'a> {
                     }
                 }
                 Feed::Function(ref feed) => {
-                    feed.gather(&members.cells[feed.side], &mut memory.unknowns);
-                    let (map, geometry) = (&maps[feed.side], &geometry[feed.side]);
+                    feed.gather(cells[feed.side], &mut memory.unknowns);
+                    let (map, geometry) = (&maps[feed.side], geometry[feed.side]);
                     instructions.run(PushForward {
                         feed,
                         map,
@@ -389,13 +390,13 @@ impl<'a> FunctionFeed<'a> {
     /// Copies the unknowns of a batch, by column and function.
     fn gather(&self, cells: &[u32; LANES], unknowns: &mut [Batch]) {
         let functions = self.basis.depth;
-        let starts = cells.map(|p| (p as usize - self.first_position) * functions);
-        for function in 0..functions {
-            let firsts = starts.map(|start| self.nodes[start + function] as usize * self.width);
-            for (column, index) in self.columns.iter().enumerate() {
-                let batch = &mut unknowns[column * functions + function];
-                for lane in 0..LANES {
-                    batch.0[lane] = self.reals[firsts[lane] + index];
+
+        for lane in 0..LANES {
+            let nodes = &self.nodes[(cells[lane] as usize - self.first_position) * functions..]
+                [..functions];
+            for (unknowns, index) in unknowns.chunks_exact_mut(functions).zip(&self.columns) {
+                for (unknown, &node) in unknowns.iter_mut().zip(nodes) {
+                    unknown.0[lane] = self.reals[node as usize * self.width + index];
                 }
             }
         }

@@ -14,13 +14,17 @@
 //!
 //! Each step is done as seldom as it may be: for all cells, for each cell, or for each point.
 
+mod contraction;
 mod degree;
 mod domain;
 mod error;
+mod factorised;
 mod geometry;
 mod graph;
 mod inputs;
 mod integrand;
+
+mod jacobian;
 mod pattern;
 mod point_values;
 mod product;

@@ -6,7 +6,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::error::{AssemblyError, Result};
-use super::geometry::{Geometry, MEASURE, Map, Wants};
+use super::geometry::{Geometry, Map, Wants};
+use super::jacobian::MEASURE;
 use super::tables::Tables;
 use super::{Domain, degree};
 use crate::mesh::Side;
@@ -188,7 +189,11 @@ impl PointValues {
                 )
             });
             map.reserve(&mut geometry);
-            map.evaluate(instructions, &[position as u32; LANES], &mut geometry);
+            map.evaluate(
+                instructions,
+                &[[position as u32; LANES]],
+                std::slice::from_mut(&mut geometry),
+            );
             for (point, weight) in rule.weights.iter().enumerate() {
                 positions.push(map.position(&geometry, point, 0));
                 weights.push(weight * map.factors(&geometry, point)[MEASURE].0[0]);

@@ -7,20 +7,20 @@ use crate::simd::{Batch, Job, LANES, Lanes};
 pub(super) const ROWS: usize = 4;
 pub(super) const COLUMNS: usize = 3;
 
-/// A matrix stored in panels of [`ROWS`] rows, the last padded with zeros.
+/// A matrix stored in panels of `H` rows, the last padded with zeros.
 #[derive(Default)]
-pub(super) struct Panels {
+pub(super) struct Panels<const H: usize = ROWS> {
     pub rows: usize,
     pub depth: usize,
-    entries: Vec<[f64; ROWS]>,
+    entries: Vec<[f64; H]>,
 }
 
-impl Panels {
+impl<const H: usize> Panels<H> {
     pub fn new(rows: usize, depth: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
-        let mut entries = vec![[0.0; ROWS]; rows.div_ceil(ROWS) * depth];
+        let mut entries = vec![[0.0; H]; rows.div_ceil(H) * depth];
         for row in 0..rows {
             for k in 0..depth {
-                entries[row / ROWS * depth + k][row % ROWS] = entry(row, k);
+                entries[row / H * depth + k][row % H] = entry(row, k);
             }
         }
         Self {
@@ -32,8 +32,8 @@ impl Panels {
 
     /// The panel that starts at a row.
     #[inline(always)]
-    pub fn panel(&self, first_row: usize) -> &[[f64; ROWS]] {
-        &self.entries[first_row / ROWS * self.depth..][..self.depth]
+    pub fn panel(&self, first_row: usize) -> &[[f64; H]] {
+        &self.entries[first_row / H * self.depth..][..self.depth]
     }
 }
 
@@ -110,8 +110,8 @@ impl Job for Product<'_> {
 }
 
 /// Makes working memory at least `len` long.
-pub(super) fn reserve(batches: &mut Vec<Batch>, len: usize) {
-    if batches.len() < len {
-        batches.resize(len, Batch::default());
+pub(super) fn reserve<T: Clone + Default>(memory: &mut Vec<T>, len: usize) {
+    if memory.len() < len {
+        memory.resize(len, T::default());
     }
 }

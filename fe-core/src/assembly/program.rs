@@ -1,4 +1,4 @@
-//! Straight-line programs of sums of products, on registers that each hold a batch.
+//! Straight-line programs of sums of products, on registers that hold a few batches each.
 //!
 //! Writing the pull-back as such a program lets one loop serve every form, while it skips what is
 //! structurally zero and computes equal expressions once.
@@ -8,6 +8,10 @@ use std::collections::{BTreeMap, HashMap};
 use crate::simd::{Batch, LANES, Lanes};
 
 pub(super) type Register = u32;
+
+/// The batches that a register holds. Decoding a sum once for all of them takes it out of the way
+/// of the arithmetic.
+pub(super) const SLOTS: usize = 4;
 
 /// A number that a program reads.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -142,7 +146,7 @@ pub(super) struct Program {
 impl Program {
     /// Computes every sum from the leaves.
     #[inline(always)]
-    pub fn execute<L: Lanes>(&self, registers: &mut [Batch]) {
+    pub fn execute<L: Lanes>(&self, registers: &mut [[Batch; SLOTS]]) {
         for (length, words) in &self.runs {
             match *length {
                 1 => sums::<L>(1, words, registers),
@@ -155,17 +159,29 @@ impl Program {
 }
 
 #[inline(always)]
-fn sums<L: Lanes>(length: usize, mut words: &[Register], registers: &mut [Batch]) {
+fn sums<L: Lanes>(length: usize, mut words: &[Register], registers: &mut [[Batch; SLOTS]]) {
     while let Some((sum, rest)) = words.split_at_checked(1 + 2 * length) {
         words = rest;
         for part in 0..LANES / L::WIDTH {
-            let mut total = L::load(&registers[sum[1] as usize], part)
-                * L::load(&registers[sum[2] as usize], part);
-            for k in 1..length {
-                let a = L::load(&registers[sum[1 + 2 * k] as usize], part);
-                total = a.mul_add(L::load(&registers[sum[2 + 2 * k] as usize], part), total);
+            let mut totals = [L::splat(0.0); SLOTS];
+            for k in 0..length {
+                let (a, b) = (
+                    &registers[sum[1 + 2 * k] as usize],
+                    &registers[sum[2 + 2 * k] as usize],
+                );
+                for slot in 0..SLOTS {
+                    let (a, b) = (L::load(&a[slot], part), L::load(&b[slot], part));
+                    totals[slot] = if k == 0 {
+                        a * b
+                    } else {
+                        a.mul_add(b, totals[slot])
+                    };
+                }
             }
-            total.store(&mut registers[sum[0] as usize], part);
+            let result = &mut registers[sum[0] as usize];
+            for slot in 0..SLOTS {
+                totals[slot].store(&mut result[slot], part);
+            }
         }
     }
 }

@@ -3,9 +3,10 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::geometry::{Geometry, MEASURE, Map};
+use super::geometry::{Geometry, Map};
 use super::integrand::Integrand;
-use super::program::{Builder, Leaf, Program, Register};
+use super::jacobian::MEASURE;
+use super::program::{Builder, Leaf, Program, Register, SLOTS};
 use crate::kernel::{Kind, Rank, Signature, Slot};
 use crate::simd::{Batch, Job, LANES, Lanes};
 
@@ -229,17 +230,21 @@ pub(super) fn pull_back(
 /// then need no check.
 pub(super) const LARGEST: f64 = 1e295;
 
-/// Runs the program at each of `weights.len()` points. Its output says whether G is finite.
+/// Runs the program at some *sites*: the points of one batch, or one point of several batches. Its
+/// output says whether G is finite.
 pub(super) struct PullBack<'a> {
     pub program: &'a Program,
     pub maps: &'a [Map<'a>],
-    pub geometry: &'a [Geometry; 2],
+    /// By side and batch.
+    pub geometry: &'a [[Geometry; SLOTS]; 2],
+    /// One for each site.
     pub weights: &'a [f64],
-    /// The kernel's outputs, at one point or at all.
+    pub sites_are_points: bool,
+    /// The kernel's outputs: output `o` at site `s` is at `o * steps[0] + s * steps[1]`.
     pub outputs: &'a [Batch],
-    pub output_points: usize,
-    pub registers: &'a mut [Batch],
-    /// G, by entry and point.
+    pub steps: [usize; 2],
+    pub registers: &'a mut [[Batch; SLOTS]],
+    /// G, by entry and site.
     pub results: &'a mut [Batch],
 }
 
@@ -252,32 +257,67 @@ impl Job for PullBack<'_> {
             program,
             registers,
             weights,
+            outputs,
+            steps,
+            results,
             ..
         } = self;
-        let mut size = L::splat(0.0);
-        for (point, &weight) in weights.iter().enumerate() {
+        let mut sizes = [L::splat(0.0); SLOTS];
+        for first in (0..weights.len()).step_by(SLOTS) {
+            // Spare slots repeat the last site.
+            let mut sites = [0; SLOTS];
+            for slot in 0..SLOTS {
+                sites[slot] = (first + slot).min(weights.len() - 1);
+            }
             for (side, map) in self.maps.iter().enumerate() {
-                let factors = map.factors(&self.geometry[side], point);
+                if first > 0 && map.is_constant() {
+                    continue;
+                }
+                let mut factors: [&[Batch]; SLOTS] = [&[]; SLOTS];
+                for slot in 0..SLOTS {
+                    let (batch, point) = if self.sites_are_points {
+                        (0, sites[slot])
+                    } else {
+                        (sites[slot], 0)
+                    };
+                    factors[slot] = map.factors(&self.geometry[side][batch], point);
+                }
                 for &(register, index) in &program.factors[side] {
-                    registers[register] = factors[index];
+                    let register = &mut registers[register];
+                    for slot in 0..SLOTS {
+                        register[slot] = factors[slot][index];
+                    }
                 }
             }
-            if point < self.output_points {
-                for &(register, index) in &program.outputs {
-                    registers[register] = self.outputs[index * self.output_points + point];
+            for &(register, index) in &program.outputs {
+                let register = &mut registers[register];
+                for slot in 0..SLOTS {
+                    register[slot] = outputs[index * steps[0] + sites[slot] * steps[1]];
                 }
             }
             if let Some(register) = program.weight {
-                registers[register] = Batch::splat(weight);
-            }
-            program.execute::<L>(registers);
-            for (entry, &register) in program.results.iter().enumerate() {
-                for part in 0..LANES / L::WIDTH {
-                    let value = L::load(&registers[register], part);
-                    value.store(&mut self.results[entry * weights.len() + point], part);
-                    size = size + value.abs();
+                for slot in 0..SLOTS {
+                    registers[register][slot] = Batch::splat(weights[sites[slot]]);
                 }
             }
+            program.execute::<L>(registers);
+            for (results, &register) in results
+                .chunks_exact_mut(weights.len())
+                .zip(&program.results)
+            {
+                let register = &registers[register];
+                for slot in 0..SLOTS {
+                    for part in 0..LANES / L::WIDTH {
+                        let value = L::load(&register[slot], part);
+                        value.store(&mut results[sites[slot]], part);
+                        sizes[slot] = sizes[slot] + value.abs();
+                    }
+                }
+            }
+        }
+        let mut size = sizes[0];
+        for slot in 1..SLOTS {
+            size = size + sizes[slot];
         }
         L::all(size.less(L::splat(LARGEST)))
     }

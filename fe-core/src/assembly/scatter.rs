@@ -5,11 +5,20 @@ use super::graph::{Offset, Offsets};
 use super::pattern::Coupling;
 use super::schedule::Shared;
 use super::sweep::{Contribution, Sink};
+use super::tile::Tile;
 use crate::simd::{Batch, LANES};
+
+/// From this many entries in a row of a tile, it pays to fetch the next row of the matrix ahead:
+/// a tenth of the time in the benchmark's `laplace-q2-hex` and `elasticity-p2-tet`.
+const LONG_ROW: usize = 20;
+
+/// The reals in a cache line.
+const LINE: usize = 8;
 
 /// The values of a matrix.
 pub(super) struct MatrixSink<'a> {
     pub pattern: &'a Pattern,
+    /// As many as the pattern has entries, times `stride`.
     pub values: Shared<'a, f64>,
     /// The reals of each entry.
     pub stride: usize,
@@ -18,36 +27,27 @@ pub(super) struct MatrixSink<'a> {
 impl Sink for MatrixSink<'_> {
     unsafe fn begin(&self, chunk: usize) {
         for entries in &self.pattern.first_reached[chunk] {
+            let (start, len) = (entries.start * self.stride, entries.len() * self.stride);
             // SAFETY: these rows belong to nodes of the chunk's cells.
-            unsafe {
-                self.values
-                    .part(entries.start * self.stride, entries.len() * self.stride)
-            }
-            .fill(0.0);
+            unsafe { self.values.part(start, len) }.fill(0.0);
         }
     }
 
     unsafe fn add(&self, contribution: Contribution) {
-        let Contribution {
-            views,
-            members,
-            tile,
-            ..
-        } = contribution;
+        let Contribution { views, tile, .. } = contribution;
         let (test, trial) = (
             &self.pattern.test[tile.test.field],
             &self.pattern.trial[tile.trial.field],
         );
         let coupling = self.pattern.coupling(tile.test.field, tile.trial.field);
         let block = views[tile.test.side].block;
-        let first = self.pattern.mesh().layout().blocks[block].positions.start;
         let scatter = Scatter {
             sink: self,
             contribution,
             coupling,
             components: [test.components, trial.components],
             nodes: test.dofs.block_nodes(block),
-            cells: members.cells[tile.test.side].map(|position| position as usize - first),
+            first: self.pattern.mesh().layout().blocks[block].positions.start,
         };
         let start = coupling.graph.block_starts[block];
         // SAFETY: the caller's promise is passed on.
@@ -56,7 +56,7 @@ impl Sink for MatrixSink<'_> {
                 _ if tile.test.side != tile.trial.side => scatter.across(),
                 Offsets::Byte(offsets) => scatter.within(&offsets[start..]),
                 Offsets::Short(offsets) => scatter.within(&offsets[start..]),
-                Offsets::Word(offsets) => scatter.within(&offsets[start..]),
+                Offsets::Word(offsets) => scatter.sparse(&offsets[start..]),
             }
         }
     }
@@ -70,66 +70,124 @@ struct Scatter<'a> {
     coupling: &'a Coupling,
     /// Of the test and the trial field.
     components: [usize; 2],
-    /// The test nodes of the block, and the index in the block of each lane's cell.
+    /// The test nodes of the block, and the position of its first cell.
     nodes: &'a [u32],
-    cells: [usize; LANES],
+    first: usize,
 }
 
 impl Scatter<'_> {
     /// Test and trial functions of the same cell, whose places are known.
     #[inline(always)]
     unsafe fn within<O: Offset>(&self, offsets: &[O]) {
-        let Contribution { tile, members, .. } = self.contribution;
+        let tile = self.contribution.tile;
         let [height, width] = self.components;
         let is_full =
             self.sink.stride == 1 && height == width && tile.blocks.len() == height * width;
+        let square = if tile.rows == tile.columns {
+            tile.rows
+        } else {
+            0
+        };
+
         // SAFETY: the caller's promise is passed on.
         unsafe {
-            match (is_full, height, tile.columns) {
-                (true, 1, 3) => self.full::<O, 1>(offsets, 3),
-                (true, 1, 4) => self.full::<O, 1>(offsets, 4),
-                (true, 1, columns) => self.full::<O, 1>(offsets, columns),
-                (true, 2, columns) => self.full::<O, 2>(offsets, columns),
-                (true, 3, columns) => self.full::<O, 3>(offsets, columns),
-                _ => {
-                    for i in 0..tile.rows {
-                        for lane in 0..members.count {
-                            let slot = self.cells[lane] * tile.rows + i;
-                            let offsets = &offsets[slot * tile.columns..][..tile.columns];
-                            self.row(lane, i, offsets.iter().map(|offset| offset.widen()));
-                        }
-                    }
+            match (is_full, height, square) {
+                (true, 1, 3) => self.small::<O, 1, 3>(offsets),
+                (true, 1, 4) => self.small::<O, 1, 4>(offsets),
+                (true, 1, 6) => self.small::<O, 1, 6>(offsets),
+                (true, 1, 8) => self.small::<O, 1, 8>(offsets),
+                (true, 1, 10) => self.small::<O, 1, 10>(offsets),
+                (true, 2, 3) => self.small::<O, 2, 3>(offsets),
+                (true, 3, 4) => self.small::<O, 3, 4>(offsets),
+                (true, 1, _) => self.full::<O, 1>(offsets),
+                (true, 2, _) => self.full::<O, 2>(offsets),
+                (true, 3, _) => self.full::<O, 3>(offsets),
+                _ => self.sparse(offsets),
+            }
+        }
+    }
+
+    /// A real tile of `N` by `N` functions with all of its `C` by `C` blocks, cell by cell.
+    #[inline(never)]
+    unsafe fn small<O: Offset, const C: usize, const N: usize>(&self, offsets: &[O]) {
+        let (values, rows, first) = (
+            self.sink.values.pointer(),
+            &self.coupling.rows[..],
+            self.first,
+        );
+        let nodes = self.nodes.as_chunks::<N>().0;
+        let offsets = offsets.as_chunks::<N>().0.as_chunks::<N>().0;
+        for (cells, entries) in self.contribution.batches(self.contribution.tile.test.side) {
+            let blocks = &blocks::<C>(entries).as_chunks::<N>().0[..N];
+            for (lane, &position) in (0..LANES).zip(cells) {
+                let cell = position as usize - first;
+                let (nodes, offsets) = (&nodes[cell], &offsets[cell]);
+                for i in 0..N {
+                    // SAFETY: the pattern made these offsets for this row, which is a test node's.
+                    unsafe {
+                        add_row(
+                            values,
+                            rows[nodes[i] as usize],
+                            &offsets[i],
+                            &blocks[i],
+                            lane,
+                        )
+                    };
                 }
             }
         }
     }
 
-    /// A real tile with all of its `C` by `C` blocks.
-    #[inline(always)]
-    unsafe fn full<O: Offset, const C: usize>(&self, offsets: &[O], columns: usize) {
-        let Contribution {
-            tile,
-            members,
-            entries,
+    /// A real tile with all of its `C` by `C` blocks, row by row, so that a row stays in the cache.
+    #[inline(never)]
+    unsafe fn full<O: Offset, const C: usize>(&self, offsets: &[O]) {
+        let (values, rows, nodes, first) = (
+            self.sink.values.pointer(),
+            &self.coupling.rows[..],
+            self.nodes,
+            self.first,
+        );
+        let Tile {
+            test,
+            rows: height,
+            columns,
             ..
-        } = self.contribution;
-        // The lanes are the inner loop, so that one row of the tile stays in the cache.
-        for i in 0..tile.rows {
-            let entries = &entries[i * columns * C * C..][..columns * C * C];
-            for lane in 0..members.count.min(LANES) {
-                let slot = self.cells[lane] * tile.rows + i;
-                let [start, length] =
-                    self.coupling.rows[self.nodes[slot] as usize].map(|n| n as usize);
-                let offsets = &offsets[slot * columns..][..columns];
-                for c in 0..C {
-                    let row = self.sink.values.pointer().wrapping_add(start + c * length);
-                    for (offset, block) in offsets.iter().zip(entries.chunks_exact(C * C)) {
-                        for d in 0..C {
-                            // SAFETY: the pattern made this offset for this row of a test node, and
-                            // the values are as many as its entries.
-                            unsafe { *row.add(offset.widen() * C + d) += block[c * C + d].0[lane] };
+        } = *self.contribution.tile;
+        for (cells, entries) in self.contribution.batches(test.side) {
+            for i in 0..height {
+                let blocks = &blocks::<C>(entries)[i * columns..][..columns];
+                for (lane, &position) in (0..LANES).zip(cells) {
+                    let slot = (position as usize - first) * height + i;
+                    let offsets = &offsets[slot * columns..][..columns];
+                    if columns * C >= LONG_ROW && i + 1 < height {
+                        let [start, length] = rows[nodes[slot + 1] as usize];
+                        let reals = (length as usize * C).min(LINE * columns * C * C);
+                        for k in (0..reals).step_by(LINE) {
+                            prefetch(values.wrapping_add(start as usize + k));
                         }
                     }
+                    // SAFETY: the pattern made these offsets for this row, which is a test node's.
+                    unsafe { add_row(values, rows[nodes[slot] as usize], offsets, blocks, lane) };
+                }
+            }
+        }
+    }
+
+    /// Any tile within a cell.
+    unsafe fn sparse<O: Offset>(&self, offsets: &[O]) {
+        let tile = self.contribution.tile;
+        for (cells, entries) in self.contribution.batches(tile.test.side) {
+            for (i, entries) in entries
+                .chunks_exact(tile.columns * tile.blocks.len())
+                .enumerate()
+            {
+                for (lane, &position) in (0..LANES).zip(cells) {
+                    let slot = (position as usize - self.first) * tile.rows + i;
+                    let places = offsets[slot * tile.columns..][..tile.columns]
+                        .iter()
+                        .map(|o| o.widen());
+                    // SAFETY: the caller's promise is passed on.
+                    unsafe { self.row(self.nodes[slot], places, entries, lane) };
                 }
             }
         }
@@ -139,38 +197,97 @@ impl Scatter<'_> {
     unsafe fn across(&self) {
         let Contribution { tile, members, .. } = self.contribution;
         let dofs = &self.sink.pattern.trial[tile.trial.field].dofs;
-        for lane in 0..members.count {
-            let trial = dofs.cell_nodes(members.cells[tile.trial.side][lane] as usize);
-            for i in 0..tile.rows {
-                let row = self
-                    .coupling
-                    .graph
-                    .row(self.nodes[self.cells[lane] * tile.rows + i] as usize);
-                let place = |node| {
-                    row.binary_search(node)
-                        .expect("the pattern couples these cells")
-                };
-                // SAFETY: the caller's promise is passed on.
-                unsafe { self.row(lane, i, trial.iter().map(place)) };
+        let opposite = members.cells(tile.trial.side).chunks(LANES);
+        for ((cells, entries), opposite) in self.contribution.batches(tile.test.side).zip(opposite)
+        {
+            for (lane, (&own, &other)) in (0..LANES).zip(cells.iter().zip(opposite)) {
+                let trial = dofs.cell_nodes(other as usize);
+                let test = &self.nodes[(own as usize - self.first) * tile.rows..][..tile.rows];
+                for (&node, entries) in test
+                    .iter()
+                    .zip(entries.chunks_exact(tile.columns * tile.blocks.len()))
+                {
+                    let row = self.coupling.graph.row(node as usize);
+                    let place = |node| {
+                        row.binary_search(node)
+                            .expect("the pattern couples these cells")
+                    };
+                    // SAFETY: the caller's promise is passed on.
+                    unsafe { self.row(node, trial.iter().map(place), entries, lane) };
+                }
             }
         }
     }
 
-    /// Adds what test function `i` has in a lane, given the place of each trial node.
+    /// Adds one lane of a row of the tile to a test node, given the place of each trial node.
     #[inline(always)]
-    unsafe fn row(&self, lane: usize, i: usize, places: impl Iterator<Item = usize>) {
-        let Contribution { tile, entries, .. } = self.contribution;
-        let node = self.nodes[self.cells[lane] * tile.rows + i] as usize;
-        let [start, length] = self.coupling.rows[node].map(|n| n as usize);
-        let count = tile.blocks.len();
-        let entries: &[Batch] = &entries[i * tile.columns * count..];
-        for (place, entries) in places.zip(entries.chunks_exact(count)) {
-            for (block, entry) in tile.blocks.iter().zip(entries) {
-                let index = start + block.test * length + place * self.components[1] + block.trial;
-                let index = index * self.sink.stride + usize::from(block.imaginary);
+    unsafe fn row(
+        &self,
+        node: u32,
+        places: impl Iterator<Item = usize>,
+        entries: &[Batch],
+        lane: usize,
+    ) {
+        let [start, length] = self.coupling.rows[node as usize];
+        let (stride, width, mut entries) = (self.sink.stride, self.components[1], entries.iter());
+        for place in places {
+            for (block, entry) in self.contribution.tile.blocks.iter().zip(&mut entries) {
+                let index =
+                    start as usize + block.test * length as usize + place * width + block.trial;
                 // SAFETY: the entry lies in a row of the test node.
-                unsafe { self.sink.values.part(index, 1)[0] += entry.0[lane] };
+                let target = unsafe {
+                    self.sink
+                        .values
+                        .part(index * stride + usize::from(block.imaginary), 1)
+                };
+                target[0] += entry.0[lane];
             }
         }
     }
+}
+
+#[inline(always)]
+fn blocks<const C: usize>(entries: &[Batch]) -> &[[[Batch; C]; C]] {
+    entries.as_chunks().0.as_chunks().0
+}
+
+/// Adds one lane of some blocks to the `C` rows of a node, which [`Coupling::rows`] describes.
+///
+/// # Safety
+///
+/// The offsets must lie in the node's row of the graph, and nothing else may use those rows.
+#[inline(always)]
+unsafe fn add_row<O: Offset, const C: usize>(
+    values: *mut f64,
+    [start, length]: [u32; 2],
+    offsets: &[O],
+    blocks: &[[[Batch; C]; C]],
+    lane: usize,
+) {
+    let row = values.wrapping_add(start as usize);
+    for (offset, block) in offsets.iter().zip(blocks) {
+        for c in 0..C {
+            let target = row.wrapping_add(c * length as usize + offset.widen() * C);
+            // SAFETY: the caller vouches for these `C` entries.
+            let target = unsafe { &mut *target.cast::<[f64; C]>() };
+            let mut sums = *target;
+            for d in 0..C {
+                sums[d] += block[c][d].0[lane];
+            }
+            *target = sums;
+        }
+    }
+}
+
+/// Starts to load the cache line at an address, which need not be valid.
+#[inline(always)]
+fn prefetch(address: *const f64) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it never faults.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch(address.cast(), _MM_HINT_T0);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
 }

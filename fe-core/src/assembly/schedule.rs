@@ -46,6 +46,7 @@ impl Schedule {
         let cells = layout.cell_at.len();
         // Larger chunks revisit fewer rows; smaller ones keep more threads busy.
         let size = (cells / 128).next_power_of_two().clamp(32, 4096);
+
         let count = cells.div_ceil(size);
         let mut successors = vec![Vec::new(); count];
         let mut waits = vec![0; count];

@@ -5,6 +5,7 @@ use super::schedule::Shared;
 use super::sweep::{Contribution, Sink};
 use crate::dofs::Field;
 use crate::mesh::{Layout, MeshData};
+use crate::simd::LANES;
 
 /// A vector with an entry for each test function.
 pub(super) struct VectorSink<'a> {
@@ -15,29 +16,27 @@ pub(super) struct VectorSink<'a> {
 }
 
 impl Sink for VectorSink<'_> {
-    unsafe fn add(
-        &self,
-        Contribution {
-            views,
-            members,
-            tile,
-            entries,
-            ..
-        }: Contribution,
-    ) {
+    unsafe fn add(&self, contribution: Contribution) {
+        let Contribution { views, tile, .. } = contribution;
         let field = &self.test[tile.test.field];
         let block = views[tile.test.side].block;
         let first = field.dofs.mesh().layout().blocks[block].positions.start;
-        let nodes = field.dofs.block_nodes(block);
-        let cells = &members.cells[tile.test.side][..members.count];
-        let width = field.components * self.stride;
-        for (b, block) in tile.blocks.iter().enumerate() {
-            let start = (field.offset + block.test) * self.stride + usize::from(block.imaginary);
-            for i in 0..tile.rows {
-                for (&position, value) in cells.iter().zip(&entries[i * tile.blocks.len() + b].0) {
-                    let node = nodes[(position as usize - first) * tile.rows + i] as usize;
-                    // SAFETY: the entry belongs to a node of a member's cell.
-                    unsafe { self.values.part(start + node * width, 1)[0] += value };
+        let (nodes, width, step) = (
+            field.dofs.block_nodes(block),
+            field.components * self.stride,
+            tile.blocks.len(),
+        );
+        for (cells, entries) in contribution.batches(tile.test.side) {
+            for (b, block) in tile.blocks.iter().enumerate() {
+                let start =
+                    (field.offset + block.test) * self.stride + usize::from(block.imaginary);
+                for (lane, &position) in (0..LANES).zip(cells) {
+                    let nodes = &nodes[(position as usize - first) * tile.rows..][..tile.rows];
+                    for (i, &node) in nodes.iter().enumerate() {
+                        // SAFETY: the entry belongs to a node of a member's cell.
+                        let target = unsafe { self.values.part(start + node as usize * width, 1) };
+                        target[0] += entries[i * step + b].0[lane];
+                    }
                 }
             }
         }
@@ -51,21 +50,17 @@ pub(super) struct ChunkSink<'a> {
 }
 
 impl Sink for ChunkSink<'_> {
-    unsafe fn add(
-        &self,
-        Contribution {
-            chunk,
-            members,
-            tile,
-            entries,
-            ..
-        }: Contribution,
-    ) {
+    unsafe fn add(&self, contribution: Contribution) {
         // SAFETY: one thread works on a chunk.
-        let sums = unsafe { self.sums.part(chunk * self.components, self.components) };
-        for (block, entry) in tile.blocks.iter().zip(entries) {
-            sums[block.test][usize::from(block.imaginary)] +=
-                entry.0[..members.count].iter().sum::<f64>();
+        let sums = unsafe {
+            self.sums
+                .part(contribution.chunk * self.components, self.components)
+        };
+        for (cells, entries) in contribution.batches(0) {
+            for (block, entry) in contribution.tile.blocks.iter().zip(entries) {
+                sums[block.test][usize::from(block.imaginary)] +=
+                    entry.0[..cells.len()].iter().sum::<f64>();
+            }
         }
     }
 }
@@ -88,24 +83,15 @@ impl<'a> CellSink<'a> {
 }
 
 impl Sink for CellSink<'_> {
-    unsafe fn add(
-        &self,
-        Contribution {
-            views,
-            members,
-            tile,
-            entries,
-            ..
-        }: Contribution,
-    ) {
-        let share = 1.0 / views.len() as f64;
-        for cells in &members.cells[..views.len()] {
-            for (lane, &position) in cells[..members.count].iter().enumerate() {
+    unsafe fn add(&self, contribution: Contribution) {
+        let sides = contribution.views.len();
+        for (cells, entries) in (0..sides).flat_map(|side| contribution.batches(side)) {
+            for (lane, &position) in cells.iter().enumerate() {
                 let cell = self.layout.cell_at[position as usize] as usize;
                 // SAFETY: the sums belong to a member's cell.
                 let sums = unsafe { self.sums.part(cell * self.components, self.components) };
-                for (block, entry) in tile.blocks.iter().zip(entries) {
-                    sums[block.test][usize::from(block.imaginary)] += share * entry.0[lane];
+                for (block, entry) in contribution.tile.blocks.iter().zip(entries) {
+                    sums[block.test][usize::from(block.imaginary)] += entry.0[lane] / sides as f64;
                 }
             }
         }
@@ -129,8 +115,9 @@ impl Sink for PointSink<'_> {
             ..
         }: Contribution,
     ) {
+        // Values at points come one batch at a time.
         let width = self.target.components();
-        for (lane, &position) in members.cells[0][..members.count].iter().enumerate() {
+        for (lane, &position) in members.cells(0).iter().enumerate() {
             let Some(first) = self.target.first_point(position, views[0].facet) else {
                 continue;
             };

@@ -13,16 +13,30 @@ use super::{Domain, Options, degree};
 use crate::kernel::Evaluator;
 use crate::mesh::MeshData;
 use crate::reference::Rule;
-use crate::simd::{Batch, InstructionSet};
+use crate::simd::{Batch, InstructionSet, LANES};
 
-/// A tile of one batch, with where it belongs.
+/// A tile of some members, with where it belongs.
 #[derive(Clone, Copy)]
 pub(super) struct Contribution<'a> {
     pub chunk: usize,
     pub views: &'a [View],
     pub members: &'a Members,
     pub tile: &'a Tile,
+    /// By batch and entry.
     pub entries: &'a [Batch],
+}
+
+impl<'a> Contribution<'a> {
+    /// For each batch, the positions of its cells on a side, and its entries.
+    #[inline(always)]
+    pub fn batches(&self, side: usize) -> impl Iterator<Item = (&'a [u32], &'a [Batch])> + use<'a> {
+        let (mut entries, len) = (self.entries, self.tile.len());
+        self.members.cells(side).chunks(LANES).map(move |cells| {
+            let own;
+            (own, entries) = entries.split_at(len);
+            (cells, own)
+        })
+    }
 }
 
 /// Where tiles are added up.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
-use super::product::Panels;
+use super::product::{COLUMNS, Panels};
 use crate::kernel::DERIVATIVES;
 use crate::reference::{Basis, Table};
 
@@ -14,6 +14,7 @@ pub(super) struct Tabulation {
     pub functions: usize,
     pub points: usize,
     by_function: [OnceLock<Panels>; DERIVATIVES],
+    strips: [OnceLock<Panels<COLUMNS>>; DERIVATIVES],
 }
 
 impl Tabulation {
@@ -24,6 +25,7 @@ impl Tabulation {
             functions: 1,
             points,
             by_function: Default::default(),
+            strips: Default::default(),
         }
     }
 
@@ -36,12 +38,24 @@ impl Tabulation {
     }
 
     /// The matrix with a row for each function and a column for each point.
+    #[inline]
     pub fn by_function(&self, derivative: usize) -> &Panels {
         self.by_function[derivative].get_or_init(|| {
             Panels::new(self.functions, self.points, |i, q| {
                 self.row(q, derivative)[i]
             })
         })
+    }
+
+    /// At each point, the [`COLUMNS`] functions from `first` on, which is a multiple of that.
+    #[inline]
+    pub fn strip(&self, derivative: usize, first: usize) -> &[[f64; COLUMNS]] {
+        let strips = || {
+            Panels::new(self.functions, self.points, |i, q| {
+                self.row(q, derivative)[i]
+            })
+        };
+        self.strips[derivative].get_or_init(strips).panel(first)
     }
 
     /// The matrix with a column for each function, and a row for each of `derivatives` at each of

@@ -5,34 +5,45 @@ use std::sync::Arc;
 
 use super::domain::Group;
 use super::error::{AssemblyError, Result};
+use super::factorised::Factors;
 use super::geometry::{Geometry, Map, Wants};
 use super::inputs::{InputMemory, Inputs};
 use super::integrand::{Data, Integrand};
 use super::product::{Panels, Product, reserve};
-use super::program::{Builder, Program};
+use super::program::{Builder, Program, SLOTS};
 use super::pullback::{self, Argument, Blocks, LARGEST, PullBack, Tensor, Weighting};
 use super::tables::{Tables, Tabulation, order};
-use super::tile::{Contraction, Tile};
+use super::tile::Tile;
+use crate::dofs::Field;
 use crate::kernel::{Evaluator, Input, Rank};
 use crate::reference::Rule;
-use crate::simd::{Batch, InstructionSet, LANES};
+use crate::simd::{Batch, InstructionSet, Job, LANES, Lanes};
 
-/// The cells or facets of one batch.
+/// The cells or facets that are evaluated together: one batch or, where a batch is little work,
+/// [`SLOTS`] of them.
 pub(super) struct Members {
     /// The lanes in use. The others repeat the last one, so they compute nothing invalid.
     pub count: usize,
-    /// The position of each lane's cell, on the plus and on the minus side.
-    pub cells: [[u32; LANES]; 2],
+    /// The position of each lane's cell, by side and batch.
+    cells: [[[u32; LANES]; SLOTS]; 2],
+}
+
+impl Members {
+    /// The position of each member's cell on a side.
+    #[inline(always)]
+    pub fn cells(&self, side: usize) -> &[u32] {
+        &self.cells[side].as_flattened()[..self.count]
+    }
 }
 
 /// The working memory of one thread. It grows only between groups.
 #[derive(Default)]
 pub(super) struct Memory {
-    geometry: [Geometry; 2],
+    geometry: [[Geometry; SLOTS]; 2],
     inputs: InputMemory,
     outputs: Vec<Batch>,
     means: Vec<Batch>,
-    registers: Vec<Batch>,
+    registers: Vec<[Batch; SLOTS]>,
     g: Vec<Batch>,
     scratch: Vec<Batch>,
     entries: Vec<Batch>,
@@ -44,6 +55,9 @@ const MOST_PAIRS: usize = 1 << 14;
 /// With fewer members than this, reference integrals take longer to prepare than they save.
 const FEWEST_MEMBERS: usize = 4 * LANES;
 
+/// The largest tile that stays in the first cache for several batches.
+const MOST_ENTRIES: usize = 150;
+
 /// An integrand on one group, ready to run.
 pub(super) struct Task<'a> {
     integrand: &'a Integrand<'a>,
@@ -54,7 +68,9 @@ pub(super) struct Task<'a> {
     /// Averages the kernel's outputs over the points, where nothing else varies over a cell.
     mean: Option<Panels>,
     program: Program,
-    /// One for each point at which G is found.
+    /// The batches of [`Members`].
+    batches: usize,
+    /// One for each point at which G is found or, with several batches, for each of these.
     weights: Vec<f64>,
     tiles: Vec<Tile>,
 }
@@ -84,6 +100,7 @@ impl<'a> Task<'a> {
             inputs,
             mean: None,
             program: Program::default(),
+            batches: 1,
             weights: rule.weights.clone(),
             tiles: Vec::new(),
         };
@@ -113,11 +130,17 @@ impl<'a> Task<'a> {
             task.tiles.push(match weighting {
                 Weighting::None => Tile::at_points(pair, blocks, rule.len()),
                 Weighting::Measure => Tile::by_reference(pair, blocks, tables, &rule.weights),
-                Weighting::Quadrature => Tile::by_quadrature(pair, blocks, tables),
+                Weighting::Quadrature => {
+                    let factors = task.factors(pair, &tables);
+                    Tile::by_quadrature(pair, blocks, tables, factors)
+                }
             });
         }
         if by_reference {
-            task.weights.truncate(1);
+            if task.tiles.iter().all(|tile| tile.len() <= MOST_ENTRIES) {
+                task.batches = SLOTS;
+            }
+            task.weights = vec![1.0; task.batches];
             if task.inputs.points > 1 {
                 let total: f64 = rule.weights.iter().sum();
                 task.mean = Some(Panels::new(1, rule.len(), |_, point| {
@@ -175,6 +198,25 @@ impl<'a> Task<'a> {
         })
     }
 
+    /// The factors of the tables, if both are tensor products.
+    fn factors(
+        &self,
+        (test, trial): (Argument, Argument),
+        [v, u]: &[Arc<Tabulation>; 2],
+    ) -> Option<[Factors; 2]> {
+        let view = &self.group.views[0];
+        if self.integrand.rank != Rank::Matrix || view.facet.is_some() {
+            return None;
+        }
+        let of = |field: &Field, table| {
+            Factors::new(field.dofs.element(view.block), &self.maps[0].xi, table)
+        };
+        Some([
+            of(&self.integrand.test[test.field], v)?,
+            of(&self.integrand.trial[trial.field], u)?,
+        ])
+    }
+
     /// Whether G can be taken out of the integral, and that pays. It can if the map is affine and
     /// either D or the basis functions that it multiplies are constant.
     fn suits_reference<T>(&self, coupling: &Tensor<T>, tables: &[[Arc<Tabulation>; 2]]) -> bool {
@@ -201,43 +243,35 @@ impl<'a> Task<'a> {
             && (self.inputs.points == 1 || constant_bases())
     }
 
-    /// Evaluates some members, and gives each tile of each batch to `add`.
+    /// Evaluates a range of the group's members, and gives each of their tiles to `add`.
     pub fn run(
         &self,
-        members: Range<usize>,
+        range: Range<usize>,
         evaluator: &mut Evaluator,
         memory: &mut Memory,
         mut add: impl FnMut(&Tile, &Members, &[Batch]),
     ) -> Result<()> {
-        if members.is_empty() || self.tiles.is_empty() {
+        if range.is_empty() || self.tiles.is_empty() {
             return Ok(());
         }
         self.prepare(memory);
-        for first in members.clone().step_by(LANES) {
-            let count = LANES.min(members.end - first);
-            let mut batch = Members {
-                count,
-                cells: [[0; LANES]; 2],
-            };
-            for (cells, positions) in batch.cells.iter_mut().zip(&self.group.positions) {
-                match positions[first..first + count].try_into() {
-                    Ok(full) => *cells = full,
-                    Err(_) => {
-                        *cells = std::array::from_fn(|lane| positions[first + lane.min(count - 1)])
-                    }
-                }
+        let lanes = self.batches * LANES;
+        let mut members = Members {
+            count: 0,
+            cells: [[[0; LANES]; SLOTS]; 2],
+        };
+        for first in range.clone().step_by(lanes) {
+            members.count = lanes.min(range.end - first);
+            for (cells, positions) in members.cells.iter_mut().zip(&self.group.positions) {
+                let (used, spare) = cells.as_flattened_mut()[..lanes].split_at_mut(members.count);
+                used.copy_from_slice(&positions[first..first + members.count]);
+                spare.fill(used[members.count - 1]);
             }
-            self.find_g(&batch, evaluator, memory)?;
+            self.find_g(&members, evaluator, memory)?;
             for tile in &self.tiles {
-                let entries = &mut memory.entries[..tile.len()];
-                let (g, scratch) = (&memory.g, &mut memory.scratch);
-                self.instructions.run(Contraction {
-                    tile,
-                    g,
-                    scratch,
-                    entries,
-                });
-                add(tile, &batch, entries);
+                let entries = &mut memory.entries[..tile.len() * self.batches];
+                tile.compute(self.instructions, &memory.g, &mut memory.scratch, entries);
+                add(tile, &members, entries);
             }
         }
         Ok(())
@@ -245,15 +279,17 @@ impl<'a> Task<'a> {
 
     fn prepare(&self, memory: &mut Memory) {
         for (map, geometry) in self.maps.iter().zip(&mut memory.geometry) {
-            map.reserve(geometry);
+            geometry[..self.batches]
+                .iter_mut()
+                .for_each(|geometry| map.reserve(geometry));
         }
         self.inputs.prepare(&mut memory.inputs);
-        let outputs = self.integrand.plan.outputs.len();
+        let outputs = self.integrand.plan.outputs.len() * self.batches;
         reserve(&mut memory.outputs, outputs * self.inputs.points);
         reserve(&mut memory.means, outputs);
         reserve(&mut memory.registers, self.program.registers);
         for &(register, value) in &self.program.constants {
-            memory.registers[register] = Batch::splat(value);
+            memory.registers[register] = [Batch::splat(value); SLOTS];
         }
         reserve(
             &mut memory.g,
@@ -261,7 +297,7 @@ impl<'a> Task<'a> {
         );
         for tile in &self.tiles {
             reserve(&mut memory.scratch, tile.scratch_len());
-            reserve(&mut memory.entries, tile.len());
+            reserve(&mut memory.entries, tile.len() * self.batches);
         }
     }
 
@@ -273,50 +309,59 @@ impl<'a> Task<'a> {
     ) -> Result<()> {
         let Self {
             instructions,
-            maps,
-            inputs,
+            ref maps,
+            ref inputs,
+            batches,
             ..
-        } = self;
+        } = *self;
         for (side, map) in maps.iter().enumerate() {
             map.evaluate(
-                *instructions,
-                &members.cells[side],
+                instructions,
+                &members.cells[side][..batches],
                 &mut memory.geometry[side],
             );
         }
         let plan = &self.integrand.plan;
-        let outputs = &mut memory.outputs[..plan.outputs.len() * inputs.points];
+        let columns = plan.outputs.len();
         if !inputs.is_uniform() {
-            inputs.fill(
-                *instructions,
-                members,
-                maps,
-                &memory.geometry,
-                &mut memory.inputs,
-            )?;
-            let values = &memory.inputs.inputs[..plan.inputs.len() * inputs.points];
-            evaluator.run(inputs.points, values, outputs);
+            let outputs = memory.outputs.chunks_exact_mut(columns * inputs.points);
+            for (batch, outputs) in outputs.enumerate().take(batches) {
+                let cells = [&members.cells[0][batch], &members.cells[1][batch]];
+                let geometry = [&memory.geometry[0][batch], &memory.geometry[1][batch]];
+                inputs.fill(instructions, cells, maps, geometry, &mut memory.inputs)?;
+                instructions.run(KernelRun {
+                    evaluator,
+                    points: inputs.points,
+                    inputs: &memory.inputs.inputs,
+                    outputs,
+                });
+            }
         }
-        let (outputs, output_points) = match &self.mean {
+        let (outputs, steps) = match &self.mean {
             Some(matrix) => {
-                let (columns, result) = (plan.outputs.len(), &mut memory.means);
+                let (data, result) = (&memory.outputs, &mut memory.means);
                 instructions.run(Product {
                     matrix,
-                    columns,
-                    data: outputs,
+                    columns: columns * batches,
+                    data,
                     result,
                 });
-                (&memory.means[..], 1)
+                (&memory.means, [1, columns])
             }
-            None => (&*outputs, inputs.points),
+            None if batches > 1 => (&memory.outputs, [1, columns]),
+            None => (
+                &memory.outputs,
+                [inputs.points, usize::from(inputs.points > 1)],
+            ),
         };
         let is_finite = instructions.run(PullBack {
             program: &self.program,
             maps,
             geometry: &memory.geometry,
             weights: &self.weights,
+            sites_are_points: batches == 1,
             outputs,
-            output_points,
+            steps,
             registers: &mut memory.registers,
             results: &mut memory.g,
         });
@@ -327,25 +372,33 @@ impl<'a> Task<'a> {
         }
     }
 
-    /// Finds the first cell of a batch, and the first point in it, where G is not finite.
+    /// Finds the first member, and the first point in it, where G is not finite.
     #[cold]
     fn blame(&self, members: &Members, memory: &Memory) -> Result<()> {
-        let results: Vec<_> = (0..self.program.results.len()).collect();
-        let in_g = |lane| {
-            Some((
-                lane,
-                bad_point(&memory.g, self.weights.len(), lane, &results)?,
-            ))
+        let sites = self.weights.len();
+        let in_g = |member: usize| {
+            let (batch, lane) = (member / LANES, member % LANES);
+            let points = sites / self.batches;
+            let starts = (0..self.program.results.len()).map(|entry| entry * sites + batch);
+            Some((member, bad_point(&memory.g, starts, points, lane)?))
         };
-        let Some((lane, mut point)) = (0..members.count).find_map(in_g) else {
+        let Some((member, mut point)) = (0..members.count).find_map(in_g) else {
             return Ok(());
         };
         if self.mean.is_some() {
-            let outputs = &self.group.live_outputs;
-            point = bad_point(&memory.outputs, self.inputs.points, lane, outputs).unwrap_or(0);
+            let (points, first) = (
+                self.inputs.points,
+                member / LANES * self.integrand.plan.outputs.len(),
+            );
+            let starts = self
+                .group
+                .live_outputs
+                .iter()
+                .map(|output| (first + output) * points);
+            point = bad_point(&memory.outputs, starts, points, member % LANES).unwrap_or(0);
         }
-        let (mesh, block) = (self.integrand.mesh, self.group.views[0].block);
-        let xi = &self.maps[0].xi[point..=point];
+        let (mesh, position) = (self.integrand.mesh, members.cells(0)[member]);
+        let (block, xi) = (self.group.views[0].block, &self.maps[0].xi[point..=point]);
         let map = Map::new(
             mesh,
             block,
@@ -354,24 +407,45 @@ impl<'a> Task<'a> {
             Wants::POSITION,
             &mut Tables::default(),
         );
-        let mut geometry = Geometry::default();
-        map.reserve(&mut geometry);
-        map.evaluate(InstructionSet::Scalar, &members.cells[0], &mut geometry);
+        let mut geometry = [Geometry::default()];
+        map.reserve(&mut geometry[0]);
+        map.evaluate(InstructionSet::Scalar, &[[position; LANES]], &mut geometry);
         Err(AssemblyError::NonFinite {
             form: self.integrand.signature.name,
-            cell: mesh.label_at(members.cells[0][lane] as usize),
-            x: map.position(&geometry, 0, lane)[..mesh.space_dim()].to_vec(),
+            cell: mesh.label_at(position as usize),
+            x: map.position(&geometry[0], 0, 0)[..mesh.space_dim()].to_vec(),
         })
     }
 }
 
-/// The first point where one of some entries, which lie by entry and point, is not finite.
-fn bad_point(values: &[Batch], points: usize, lane: usize, entries: &[usize]) -> Option<usize> {
-    let is_finite = |index: usize| values[index].0[lane].abs() < LARGEST;
+/// Runs a kernel under the wide instructions, which then copy its inputs and outputs too.
+struct KernelRun<'a, 'p> {
+    evaluator: &'a mut Evaluator<'p>,
+    points: usize,
+    inputs: &'a [Batch],
+    outputs: &'a mut [Batch],
+}
+
+impl Job for KernelRun<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        self.evaluator.run(self.points, self.inputs, self.outputs);
+    }
+}
+
+/// The first point where one of some entries is not finite. The points of each follow its start.
+fn bad_point(
+    values: &[Batch],
+    starts: impl Iterator<Item = usize> + Clone,
+    points: usize,
+    lane: usize,
+) -> Option<usize> {
     (0..points).find(|point| {
-        !entries
-            .iter()
-            .all(|entry| is_finite(entry * points + point))
+        !starts
+            .clone()
+            .all(|start| values[start + point].0[lane].abs() < LARGEST)
     })
 }
 

@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::product::{COLUMNS, ROWS, accumulate};
+use super::contraction::{Combination, Multiplication, Run, Terms};
+use super::factorised::{Factorised, Factors, Summation};
+use super::product::COLUMNS;
 use super::pullback::{Argument, Blocks, Components, Entries, is_symmetric};
 use super::tables::{ROUNDING, Tabulation};
-use crate::simd::{Batch, Job, LANES, Lanes};
+use crate::simd::{Batch, InstructionSet};
 
 /// The couplings of one test field and one trial field, each on one side.
 ///
@@ -22,7 +24,7 @@ pub(super) struct Tile {
     method: Method,
 }
 
-/// The ways to a tile. Sum factorisation would be one more.
+/// The ways to a tile.
 enum Method {
     /// G is the same at all points, and multiplies integrals over the reference cell.
     Reference(Vec<Run>),
@@ -32,28 +34,17 @@ enum Method {
     Points(Vec<usize>),
 }
 
-/// The entries of a tile that have the same number of terms.
-#[derive(Default)]
-struct Run {
-    length: usize,
-    /// Where each entry goes: twice the same place, or its own and that of its mirror image.
-    places: Vec<[u32; 2]>,
-    /// For each term, a reference integral and the entry of G that it multiplies.
-    terms: Vec<(f64, u32)>,
-}
-
 struct Quadrature {
     test: Arc<Tabulation>,
     trial: Arc<Tabulation>,
     blocks: Vec<Recipe>,
 }
 
-/// For each test derivative, the trial derivatives and their entries of G.
-type Terms = Vec<(usize, Vec<(usize, usize)>)>;
-
 enum Recipe {
     /// If `symmetric`, the upper triangle is computed and mirrored.
     Compute { terms: Terms, symmetric: bool },
+    /// Summed along one axis after another.
+    Factorised(Box<Factorised>),
     /// The same as an earlier block, or its transpose.
     Copy { block: usize, transposed: bool },
 }
@@ -118,11 +109,13 @@ impl Tile {
         arguments: (Argument, Argument),
         blocks: &Blocks<usize>,
         [test, trial]: [Arc<Tabulation>; 2],
+        factors: Option<[Factors; 2]>,
     ) -> Self {
         let same_tables = Arc::ptr_eq(&test, &trial);
         let mut recipes = Vec::new();
         for (index, entries) in blocks.values().enumerate() {
             let transpose: Entries<_> = entries.iter().map(|(&(r, s), &g)| ((s, r), g)).collect();
+            let symmetric = same_tables && transpose == *entries;
             let earlier = |like: &Entries<_>| blocks.values().take(index).position(|e| e == like);
             recipes.push(if let Some(block) = earlier(entries) {
                 Recipe::Copy {
@@ -134,6 +127,8 @@ impl Tile {
                     block,
                     transposed: true,
                 }
+            } else if let Some(factors) = &factors {
+                Recipe::Factorised(Box::new(Factorised::new(factors, entries, symmetric)))
             } else {
                 let mut terms: BTreeMap<usize, Vec<_>> = BTreeMap::new();
                 for (&(r, s), &g) in entries {
@@ -141,7 +136,7 @@ impl Tile {
                 }
                 Recipe::Compute {
                     terms: terms.into_iter().collect(),
-                    symmetric: same_tables && transpose == *entries,
+                    symmetric,
                 }
             });
         }
@@ -193,16 +188,96 @@ impl Tile {
         self.rows * self.columns * self.blocks.len()
     }
 
-    /// The working memory that [`Contraction`] needs.
+    /// Computes the entries from G, for one batch after another. G lies by entry, then by point or
+    /// by batch: only reference integrals serve several batches.
+    pub fn compute(
+        &self,
+        instructions: InstructionSet,
+        g: &[Batch],
+        scratch: &mut [Batch],
+        entries: &mut [Batch],
+    ) {
+        let (rows, columns, step) = (self.rows, self.columns, self.blocks.len());
+        match &self.method {
+            Method::Reference(runs) => instructions.run_into(entries, |entries| Combination {
+                runs,
+                len: self.len(),
+                g,
+                entries,
+            }),
+            Method::Quadrature(Quadrature {
+                test,
+                trial,
+                blocks,
+            }) => {
+                for (block, recipe) in blocks.iter().enumerate() {
+                    match *recipe {
+                        Recipe::Compute {
+                            ref terms,
+                            symmetric,
+                        } => {
+                            instructions.run_into(&mut entries[block..], |entries| {
+                                Multiplication {
+                                    test,
+                                    trial,
+                                    terms,
+                                    symmetric,
+                                    g,
+                                    scratch,
+                                    entries,
+                                    step,
+                                }
+                            });
+                        }
+                        Recipe::Factorised(ref sums) => {
+                            instructions.run_into(&mut entries[block..], |entries| Summation {
+                                block: sums,
+                                g,
+                                scratch,
+                                entries,
+                                step,
+                            });
+                        }
+                        Recipe::Copy {
+                            block: original,
+                            transposed,
+                        } => {
+                            let [down, across] = if transposed {
+                                [1, columns]
+                            } else {
+                                [columns, 1]
+                            };
+                            for i in 0..rows {
+                                for j in 0..columns {
+                                    entries[(i * columns + j) * step + block] =
+                                        entries[(i * down + j * across) * step + original];
+                                }
+                            }
+                        }
+                    }
+                }
+            }
+            Method::Points(blocks) => {
+                for (block, entry) in blocks.iter().enumerate() {
+                    for point in 0..rows {
+                        entries[point * step + block] = g[entry * rows + point];
+                    }
+                }
+            }
+        }
+    }
+
+    /// The working memory that [`compute`](Self::compute) needs.
     pub fn scratch_len(&self) -> usize {
         let Method::Quadrature(quadrature) = &self.method else {
             return 0;
         };
-        let derivatives = quadrature.blocks.iter().map(|recipe| match recipe {
-            Recipe::Compute { terms, .. } => terms.len(),
+        let lens = quadrature.blocks.iter().map(|recipe| match recipe {
+            Recipe::Compute { terms, .. } => terms.len() * quadrature.test.points * COLUMNS,
+            Recipe::Factorised(block) => block.scratch_len(),
             Recipe::Copy { .. } => 0,
         });
-        derivatives.max().unwrap_or(0) * quadrature.test.points * COLUMNS
+        lens.max().unwrap_or(0)
     }
 }
 
@@ -232,164 +307,4 @@ fn reference_integrals(
         .filter(|x| x.abs() <= noise)
         .for_each(|x| *x = 0.0);
     integrals
-}
-
-/// Computes a tile from G.
-pub(super) struct Contraction<'a> {
-    pub tile: &'a Tile,
-    /// By entry and point.
-    pub g: &'a [Batch],
-    pub scratch: &'a mut [Batch],
-    pub entries: &'a mut [Batch],
-}
-
-impl Job for Contraction<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<L: Lanes>(mut self) {
-        let Tile { rows, columns, .. } = *self.tile;
-        let count = self.tile.blocks.len();
-        match &self.tile.method {
-            Method::Reference(runs) => {
-                for run in runs {
-                    match run.length {
-                        1 => self.combine::<L>(run, 1),
-                        2 => self.combine::<L>(run, 2),
-                        3 => self.combine::<L>(run, 3),
-                        4 => self.combine::<L>(run, 4),
-                        length => self.combine::<L>(run, length),
-                    }
-                }
-            }
-            Method::Quadrature(quadrature) => {
-                for (block, recipe) in quadrature.blocks.iter().enumerate() {
-                    match *recipe {
-                        Recipe::Compute {
-                            ref terms,
-                            symmetric,
-                        } => {
-                            for first in (0..columns).step_by(COLUMNS) {
-                                let strip = Strip {
-                                    quadrature,
-                                    terms,
-                                    symmetric,
-                                    block,
-                                    first,
-                                };
-                                match columns - first {
-                                    1 => self.strip::<L, 1>(strip),
-                                    2 => self.strip::<L, 2>(strip),
-                                    _ => self.strip::<L, COLUMNS>(strip),
-                                }
-                            }
-                        }
-                        Recipe::Copy {
-                            block: original,
-                            transposed,
-                        } => {
-                            for i in 0..rows {
-                                for j in 0..columns {
-                                    let from = if transposed {
-                                        j * columns + i
-                                    } else {
-                                        i * columns + j
-                                    };
-                                    self.entries[(i * columns + j) * count + block] =
-                                        self.entries[from * count + original];
-                                }
-                            }
-                        }
-                    }
-                }
-            }
-            Method::Points(entries) => {
-                for (block, g) in entries.iter().enumerate() {
-                    for point in 0..rows {
-                        self.entries[point * count + block] = self.g[g * rows + point];
-                    }
-                }
-            }
-        }
-    }
-}
-
-/// A few columns of one block.
-#[derive(Clone, Copy)]
-struct Strip<'a> {
-    quadrature: &'a Quadrature,
-    terms: &'a Terms,
-    symmetric: bool,
-    block: usize,
-    first: usize,
-}
-
-impl Contraction<'_> {
-    #[inline(always)]
-    fn combine<L: Lanes>(&mut self, run: &Run, length: usize) {
-        let mut rest = &run.terms[..];
-        for &[place, image] in &run.places {
-            let terms;
-            (terms, rest) = rest.split_at(length);
-            for part in 0..LANES / L::WIDTH {
-                let mut sum = L::splat(0.0);
-                for &(integral, g) in terms {
-                    sum = L::splat(integral).mul_add(L::load(&self.g[g as usize], part), sum);
-                }
-                sum.store(&mut self.entries[place as usize], part);
-                sum.store(&mut self.entries[image as usize], part);
-            }
-        }
-    }
-
-    /// Forms GB for `N` trial functions, which stays in the cache, and multiplies it by B'.
-    #[inline(always)]
-    fn strip<L: Lanes, const N: usize>(&mut self, strip: Strip) {
-        let Strip {
-            quadrature: Quadrature { test, trial, .. },
-            terms,
-            symmetric,
-            block,
-            first,
-        } = strip;
-        let (points, count) = (test.points, self.tile.blocks.len());
-        let Tile { rows, columns, .. } = *self.tile;
-        for (half, (_, terms)) in self.scratch.chunks_exact_mut(N * points).zip(terms) {
-            for point in 0..points {
-                for part in 0..LANES / L::WIDTH {
-                    let mut sums = [L::splat(0.0); N];
-                    for &(s, g) in terms {
-                        let g = L::load(&self.g[g * points + point], part);
-                        let functions = &trial.row(point, s)[first..first + N];
-                        for j in 0..N {
-                            sums[j] = L::splat(functions[j]).mul_add(g, sums[j]);
-                        }
-                    }
-                    for j in 0..N {
-                        sums[j].store(&mut half[j * points + point], part);
-                    }
-                }
-            }
-        }
-        for top in (0..if symmetric { first + N } else { rows }).step_by(ROWS) {
-            for part in 0..LANES / L::WIDTH {
-                let mut sums = [[L::splat(0.0); N]; ROWS];
-                for (k, &(r, _)) in terms.iter().enumerate() {
-                    let panel = test.by_function(r).panel(top);
-                    accumulate(&mut sums, panel, &self.scratch[k * N * points..], part);
-                }
-                for row in 0..ROWS {
-                    for column in 0..N {
-                        let (i, j, sum) = (top + row, first + column, sums[row][column]);
-                        if symmetric && i < j {
-                            sum.store(&mut self.entries[(j * columns + i) * count + block], part);
-                        }
-                        if i < if symmetric { j + 1 } else { rows } {
-                            sum.store(&mut self.entries[(i * columns + j) * count + block], part);
-                        }
-                    }
-                }
-            }
-        }
-    }
 }

@@ -92,12 +92,12 @@ impl<I: Integrand, const D: usize> Body for Compiled<I, D> {
         // A constant condition keeps the cases that this form cannot meet from being compiled.
         match sweep.derivatives {
             1 if const { matches!(I::SIGNATURE.kind, Kind::Residual | Kind::Energy) } => {
-                instructions.run(Work::<I, D, 1>(self, sweep));
+                Work::<I, D, 1>(self, sweep).start(instructions);
             }
             2 if const { matches!(I::SIGNATURE.kind, Kind::Energy) } => {
-                instructions.run(Work::<I, D, 2>(self, sweep))
+                Work::<I, D, 2>(self, sweep).start(instructions);
             }
-            _ => instructions.run(Work::<I, D, 0>(self, sweep)),
+            _ => Work::<I, D, 0>(self, sweep).start(instructions),
         }
     }
 
@@ -107,6 +107,32 @@ impl<I: Integrand, const D: usize> Body for Compiled<I, D> {
 }
 
 struct Work<'a, I, const D: usize, const DERIVATIVES: usize>(&'a Compiled<I, D>, Sweep<'a>);
+
+#[inlined]
+impl<I: Integrand, const D: usize, const DERIVATIVES: usize> Work<'_, I, D, DERIVATIVES> {
+    fn start(self, instructions: InstructionSet) {
+        let Self(compiled, sweep) = self;
+        let Sweep {
+            derivatives,
+            rows,
+            lanes,
+            pool,
+            results,
+        } = sweep;
+        instructions.run_into(results, move |results| {
+            Self(
+                compiled,
+                Sweep {
+                    derivatives,
+                    rows,
+                    lanes,
+                    pool,
+                    results,
+                },
+            )
+        });
+    }
+}
 
 #[inlined]
 impl<I: Integrand, const D: usize, const DERIVATIVES: usize> Job for Work<'_, I, D, DERIVATIVES> {
@@ -145,8 +171,7 @@ impl<I: Integrand, const D: usize> Compiled<I, D> {
         }
     }
 
-    /// The slices are separate arguments, which tells the optimiser that a result never overwrites
-    /// an input; and each window has a constant length, which removes the bounds checks.
+    /// Each window has a constant length, which removes the bounds checks.
     fn over_seeds<N: Number, const DERIVATIVES: usize>(
         &self,
         rows: &[Row],
@@ -171,7 +196,11 @@ impl<I: Integrand, const D: usize> Compiled<I, D> {
             let mut next = 0;
             for row in rows {
                 let outer = source(pool, trial, row.outer, part);
-                for &inner in &row.inner {
+                // No row is empty. A loop that tests at its end says so to the optimiser, which can
+                // then lift what depends on the state alone out of the loop over rows too.
+                let mut run = 0;
+                loop {
+                    let inner = row.inner.get(run).copied().unwrap_or(0);
                     let inner = source(pool, if energy { trial } else { test }, inner, part);
                     let trial = match DERIVATIVES {
                         0 => outer,
@@ -200,7 +229,10 @@ impl<I: Integrand, const D: usize> Compiled<I, D> {
                         Self::POOL.parts,
                         part,
                     );
-                    next += width;
+                    (next, run) = (next + width, run + 1);
+                    if run >= row.inner.len() {
+                        break;
+                    }
                 }
             }
         }
@@ -209,6 +241,8 @@ impl<I: Integrand, const D: usize> Compiled<I, D> {
 
 #[inlined]
 fn source(pool: &[Batch], region: Region, start: usize, part: usize) -> Source<'_> {
+    // Every window lies in the pool. Clamping removes the bounds check, before which no load could move.
+    let start = start.min(pool.len() - region.len);
     Source {
         value: &pool[start..][..region.len],
         slopes: [None; 2],

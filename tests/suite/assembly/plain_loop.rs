@@ -184,6 +184,9 @@ fn triangles_and_quadrilaterals() {
         }
     }
     compare(&turned(Quadrilateral4, 7, shear::<2>), 2, 2);
+    // These degrees are sum-factorised.
+    compare(&bent::<2>(Quadrilateral9, 3), 4, 4);
+    compare(&bent::<2>(Quadrilateral4, 2), 5, 4);
     compare(&turned(Triangle6, 5, shear::<2>), 3, 1);
 }
 
@@ -201,6 +204,7 @@ fn solids() {
         compare(&bent::<3>(cell_type, 1), 2, 2);
     }
     compare(&bent::<3>(Tetrahedron4, 2), 2, 2);
+    compare(&bent::<3>(Hexahedron27, 1), 2, 3);
     compare(&turned(Hexahedron8, 4, shear::<3>), 1, 1);
     compare(&turned(Prism6, 3, shear::<3>), 1, 1);
 }
@@ -214,6 +218,33 @@ fn several_types_of_cell() {
 #[bilinear_form]
 fn drift(u: Scalar, v: Scalar, w: Point) -> f64 {
     dot(grad(u), grad(v)) + grad(u)[0] * v
+}
+
+/// Scalar tiles of the usual sizes have loops of their own.
+#[test]
+fn scalar_matrices() {
+    fn check<const D: usize>(mesh: &Mesh<D>, degree: usize) {
+        let vectors = Space::vector(mesh, Lagrange(degree)).unwrap();
+        let first_components: Integrand =
+            |_, u, v| u.grad.row(0).dot(&v.grad.row(0)) + u.grad[(0, 0)] * v.value[0];
+        let expected = plain_matrix([&vectors; 2], 2 * degree, |_| 1.0, first_components);
+        for set in InstructionSet::available() {
+            let mut assembler = Assembler::new(&vectors.component_space()).instructions(set);
+            let matrix = assembler
+                .assemble(&drift::<D>().degree(2 * degree))
+                .unwrap();
+            for (&a, (i, j)) in matrix {
+                let place = (i as usize * D, j as usize * D);
+                super::assert_close(a, expected[&place], (mesh.cell_type(0), degree, set));
+            }
+        }
+    }
+    for degree in 1..=3 {
+        check(&bent::<2>(CellType::Triangle3, 5), degree);
+        check(&turned(CellType::Quadrilateral4, 7, shear::<2>), degree);
+        check(&bent::<3>(CellType::Tetrahedron4, 2), degree);
+    }
+    check(&bent::<3>(CellType::Hexahedron8, 3), 1);
 }
 
 /// Rows of more than 255 and more than 65 535 nodes need wider offsets.
