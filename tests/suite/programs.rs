@@ -6,25 +6,22 @@ use std::process::{Command, Output};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
-/// Runs an example in `folder`, where it may write files.
+/// Runs an example in `folder`, where it may write files. `cargo test` builds the examples, into a
+/// folder beside that of this program; `cargo test --test suite` does not.
 fn run(example: &str, folder: &Path, arguments: &[&str]) -> Output {
     std::fs::create_dir_all(folder).unwrap();
-    let manifest = format!("{ROOT}/Cargo.toml");
-    let cargo = [
-        "run",
-        "--quiet",
-        "--manifest-path",
-        &manifest,
-        "--example",
-        example,
-        "--",
-    ];
-    Command::new(env!("CARGO"))
-        .args(cargo)
+    let this = std::env::current_exe().unwrap();
+    let program = this
+        .ancestors()
+        .nth(2)
+        .unwrap()
+        .join("examples")
+        .join(example);
+    let output = Command::new(program)
         .args(arguments)
         .current_dir(folder)
-        .output()
-        .unwrap()
+        .output();
+    output.expect("the example is not built; run `cargo build --examples` first")
 }
 
 fn printed(output: &Output, key: &str) -> f64 {
