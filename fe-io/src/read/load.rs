@@ -42,6 +42,20 @@ pub(super) fn load(path: &Path) -> io::Result<Bytes> {
     // This is only advice, which a kernel may decline.
     #[cfg(target_os = "linux")]
     memory.advise(memmap2::Advice::HugePage).ok();
-    file.read_exact(&mut memory[..len])?;
+    fill(&file, &mut memory[..len])?;
     Ok(Bytes::Large(memory, len))
+}
+
+/// Reads on several threads: the time goes into clearing pages and copying, not into the disk.
+#[cfg(unix)]
+fn fill(file: &File, memory: &mut [u8]) -> io::Result<()> {
+    use rayon::prelude::*;
+    use std::os::unix::fs::FileExt;
+    let pages = memory.par_chunks_mut(HUGE_PAGE).enumerate();
+    pages.try_for_each(|(page, memory)| file.read_exact_at(memory, (page * HUGE_PAGE) as u64))
+}
+
+#[cfg(not(unix))]
+fn fill(mut file: &File, memory: &mut [u8]) -> io::Result<()> {
+    file.read_exact(memory)
 }

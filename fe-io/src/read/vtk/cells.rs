@@ -101,6 +101,11 @@ impl Recipe {
         })
     }
 
+    /// The place of each node in the list, if every such cell is one element in one order.
+    pub fn fixed_order(&self) -> Option<&'static [usize]> {
+        (self.len == self.order.len() && self.code != LAGRANGE_HEXAHEDRON).then_some(self.order)
+    }
+
     /// Gives `add` the nodes of each element of a cell: several for a polyline or a strip.
     #[inline]
     pub fn elements(

@@ -6,6 +6,7 @@ use fe_core::mesh::MeshBuilder;
 
 use super::cells::Recipe;
 use super::numbers::Numbers;
+use super::runs::{Cursor, Run};
 use crate::read::scanner::{Scan, Scanner};
 
 /// The cell arrays that give groups, the first that a file has, and the value that means "none".
@@ -89,8 +90,11 @@ impl Data {
                 .entry(array.name.clone())
                 .or_insert((width, Vec::new()));
             values.reserve(rows.len() * width);
-            for &row in rows {
-                values.extend((0..width).map(|c| array.values.get(row as usize * width + c)));
+            for c in rows
+                .iter()
+                .flat_map(|&row| row as usize * width..(row as usize + 1) * width)
+            {
+                values.push(array.values.get(c));
             }
         }
     }
@@ -251,6 +255,7 @@ impl Grid {
         let mut rows: [Vec<u32>; 4] = Default::default();
         let (mut recipe, mut listed, mut renumbered, mut row) =
             (Recipe::EMPTY, Vec::new(), Vec::new(), 0);
+        let (mut run, mut labels) = (Run::default(), Vec::new());
         for cells in &piece.cells {
             let connectivity = &cells.connectivity;
             let fault = |problem: String| {
@@ -259,8 +264,8 @@ impl Grid {
                     problem + "; correct the file or save the mesh again",
                 )
             };
-            let (mut end, limit) = (0, connectivity.len() + 1);
-            for cell in 0..cells.count {
+            let (mut cell, mut end, limit) = (0, 0, connectivity.len() + 1);
+            while cell < cells.count {
                 let label = self.cell_label;
                 let start = end + usize::from(cells.offsets.is_none());
                 let next = match &cells.offsets {
@@ -313,7 +318,32 @@ impl Grid {
                     }
                 });
                 self.cell_label += 1;
-                row += 1;
+                (cell, row) = (cell + 1, row + 1);
+                while self.positions.is_none() {
+                    let (at, values) = (
+                        Cursor { cell, row, end },
+                        groups.map(|(array, _)| &array.values),
+                    );
+                    let count = run.find(cells, values, &recipe, &at, nodes.len());
+                    if count == 0 {
+                        break;
+                    }
+                    labels.clear();
+                    labels.extend(self.cell_label..self.cell_label + count as u64);
+                    self.builder.add_elements(
+                        &labels,
+                        recipe.cell_type,
+                        &run.nodes,
+                        group.as_slice(),
+                    );
+                    if !piece.cell_data.is_empty() {
+                        rows[recipe.cell_type.shape().dim()]
+                            .extend(row as u32..(row + count) as u32);
+                    }
+                    self.cell_label += count as u64;
+                    (cell, row) = (cell + count, row + count);
+                    end += count * (recipe.len + usize::from(cells.offsets.is_none()));
+                }
             }
             if end != connectivity.len() {
                 return Err(fault(format!(

@@ -5,6 +5,7 @@ mod grid;
 pub(super) mod legacy;
 mod numbers;
 mod payload;
+mod runs;
 mod structured;
 #[cfg(test)]
 mod tests;

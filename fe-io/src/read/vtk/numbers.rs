@@ -1,6 +1,10 @@
 //! Arrays of any of VTK's numeric types. Binary ones stay as they are in the file.
 
 use std::borrow::Cow;
+use std::ops::Range;
+
+/// Stands for a number that has a fraction, or is none.
+pub(super) const NOT_WHOLE: i64 = i64::MIN;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
@@ -129,6 +133,45 @@ impl<'a> Numbers<'a> {
             Kind::F32 => read!(f32).into(),
             Kind::F64 => read!(f64),
         }
+    }
+
+    /// Puts some entries in place of `out`'s, as whole numbers.
+    pub fn wholes(&self, range: Range<usize>, out: &mut Vec<i64>) {
+        out.clear();
+        if let Storage::Binary {
+            bytes,
+            kind,
+            is_big_endian,
+        } = &self.storage
+        {
+            macro_rules! read {
+                ($type:ty) => {{
+                    let words = bytes.as_chunks().0[range].iter();
+                    match is_big_endian {
+                        true => {
+                            out.extend(words.map(|&word| i64::from(<$type>::from_be_bytes(word))))
+                        }
+                        false => {
+                            out.extend(words.map(|&word| i64::from(<$type>::from_le_bytes(word))))
+                        }
+                    }
+                }};
+            }
+            match kind {
+                Kind::U8 => return read!(u8),
+                Kind::I32 => return read!(i32),
+                Kind::I64 => return read!(i64),
+                _ => {}
+            }
+        }
+        let whole = |value: f64| {
+            if value as i64 as f64 == value {
+                value as i64
+            } else {
+                NOT_WHOLE
+            }
+        };
+        out.extend(range.map(|index| whole(self.get(index))));
     }
 
     /// An entry, if it exists and is a whole number from 0 to `limit`, `limit` excluded.
