@@ -8,6 +8,7 @@ mod common;
 mod compile_errors;
 mod convergence;
 mod distortion;
+mod every_family;
 mod form_pitfalls;
 mod language;
 mod lifting;

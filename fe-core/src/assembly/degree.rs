@@ -5,6 +5,7 @@ use super::domain::View;
 use super::error::{AssemblyError, Result};
 use super::integrand::{Data, Integrand, Role};
 use crate::dofs::Field;
+use crate::element::Mapping;
 use crate::kernel::Input;
 use crate::mesh::Block;
 
@@ -85,6 +86,11 @@ fn estimate(integrand: &Integrand, views: &[View]) -> usize {
         };
         let view = &views[slot.side.min(views.len() - 1)];
         if let Some(field) = field_of(role, slot.field) {
+            let degree = field.dofs.element(view.block).degree();
+            // A Piola map that varies is rational. It multiplies values and derivatives alike.
+            if field.dofs.mapping() != Mapping::Identity && !block(view).affine {
+                return Some(degree + 1);
+            }
             // On a curved cell, second derivatives take in the first ones of the reference cell.
             let order = match slot.derivative {
                 _ if !block(view).cell_type.shape().is_simplex() => 0,
@@ -92,13 +98,7 @@ fn estimate(integrand: &Integrand, views: &[View]) -> usize {
                 4.. if block(view).affine => 2,
                 _ => 1,
             };
-            return Some(
-                field
-                    .dofs
-                    .element(view.block)
-                    .degree()
-                    .saturating_sub(order),
-            );
+            return Some(degree.saturating_sub(order));
         }
         match (
             role,

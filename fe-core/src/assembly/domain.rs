@@ -1,7 +1,7 @@
 //! The cells or facets of a term, sorted into groups whose members can share a batch.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -416,19 +416,7 @@ impl<'a> Grouper<'a> {
                 let mut pairs = (0..group.positions[0].len()).map(cells);
                 pairs.find(|&[plus, minus]| values(plus) != values(minus))
             }
-            // A function is continuous if both cells have the same nodes on the facet.
-            Data::Function(field, _) => {
-                let nodes = |side: usize| {
-                    let (position, facet) = (group.positions[side][0], group.views[side].facet?);
-                    Some(
-                        field
-                            .dofs
-                            .facet_nodes(Side { position, facet })
-                            .collect::<BTreeSet<_>>(),
-                    )
-                };
-                (nodes(0) != nodes(1)).then(|| cells(0))
-            }
+            Data::Function(field, _) => (!field.dofs.is_continuous()).then(|| cells(0)),
             _ => None,
         };
         match jumps.map(|cells| cells.map(|position| mesh.label_at(position))) {

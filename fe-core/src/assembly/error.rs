@@ -100,6 +100,15 @@ pub enum AssemblyError {
         name: &'static str,
         given: &'static str,
     },
+    /// The form takes second derivatives of a field that has a Piola map.
+    #[error(
+        "form `{form}` takes a second derivative of `{name}`, but fields in H(div) and H(curl) \
+         have first derivatives only; integrate by parts, or project it into `Discontinuous`"
+    )]
+    SecondDerivative {
+        form: &'static str,
+        name: &'static str,
+    },
     /// A coefficient is needed where it has no value.
     #[error(
         "form `{form}` needs `{name}` at cell {cell}, where it is not defined; define it there, \

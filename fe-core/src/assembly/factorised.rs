@@ -27,6 +27,9 @@ pub(super) struct Factors {
 impl Factors {
     /// The factors, if `table` of the element at the points `xi` has any, and they save work.
     pub fn new(element: &Element, xi: &[[f64; 3]], table: &Tabulation) -> Option<Self> {
+        if !element.is_nodal() {
+            return None;
+        }
         let dim = match (element.shape(), element.degree()) {
             (CellShape::Quadrilateral, 4..) => 2,
             (CellShape::Hexahedron, 2..) => 3,

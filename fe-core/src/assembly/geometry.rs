@@ -4,10 +4,16 @@ use super::jacobian::{
     INVERSE, PAIRS, PER_PAIR, SECOND, diameter, first_order, pair_count, second_derivative,
     second_order,
 };
+use super::piola::{self, Piola};
 use super::product::{Panels, Product, reserve};
 use super::tables::Tables;
+use crate::element::Mapping;
+use crate::kernel::DERIVATIVES;
 use crate::mesh::{Block, MeshData};
 use crate::simd::{Batch, InstructionSet, Job, LANES, Lanes};
+
+/// The maps of vector-valued elements, whose factors come last.
+pub(super) const PIOLA: [Mapping; 2] = [Mapping::Covariant, Mapping::Contravariant];
 
 /// What is computed besides the measure, the normal and K.
 #[derive(Clone, Copy, Default)]
@@ -15,6 +21,8 @@ pub(super) struct Wants {
     pub position: bool,
     pub diameter: bool,
     pub second_derivatives: bool,
+    /// For each of [`PIOLA`] that is used, the highest order of derivative.
+    pub piola: [Option<usize>; 2],
 }
 
 impl Wants {
@@ -22,6 +30,7 @@ impl Wants {
         position: true,
         diameter: false,
         second_derivatives: false,
+        piola: [None; 2],
     };
 }
 
@@ -61,6 +70,8 @@ pub(super) struct Map<'a> {
     distinct: usize,
     /// The factors at each point.
     stride: usize,
+    /// Where those of each of [`PIOLA`] start.
+    piola: [usize; 2],
 }
 
 impl<'a> Map<'a> {
@@ -69,12 +80,14 @@ impl<'a> Map<'a> {
         block: usize,
         facet: Option<u8>,
         xi: &[[f64; 3]],
-        wants: Wants,
+        mut wants: Wants,
         tables: &mut Tables,
     ) -> Self {
         let block = &mesh.layout().blocks[block];
         let shape = block.cell_type.shape();
         let dim = shape.dim();
+        // The derivative of a Piola map takes second derivatives of x.
+        wants.second_derivatives |= !block.affine && wants.piola.contains(&Some(1));
         let mut nodes: Vec<_> = (0..block.cell_type.node_count()).collect();
         let mut basis = Panels::default();
         if block.affine {
@@ -104,9 +117,15 @@ impl<'a> Map<'a> {
             derivatives.extend(wants.position.then_some(0));
             let order = 1 + usize::from(wants.second_derivatives);
             basis = tables
-                .get(block.cell_type.basis(), xi, order)
+                .get(std::slice::from_ref(block.cell_type.basis()), xi, order)
                 .by_point(&derivatives, xi.len());
         }
+        let mut stride = SECOND + usize::from(wants.second_derivatives) * PAIRS.len() * PER_PAIR;
+        let piola = wants.piola.map(|order| {
+            let start = stride;
+            stride += order.map_or(0, piola::factor_count);
+            start
+        });
         Self {
             block,
             points: &mesh.layout().points,
@@ -118,12 +137,8 @@ impl<'a> Map<'a> {
             nodes,
             basis,
             distinct: if block.affine { 1 } else { xi.len() },
-            stride: SECOND
-                + if wants.second_derivatives {
-                    PAIRS.len() * PER_PAIR
-                } else {
-                    0
-                },
+            stride,
+            piola,
         }
     }
 
@@ -133,8 +148,14 @@ impl<'a> Map<'a> {
     }
 
     /// The chain rule: a physical derivative as a sum of reference derivatives, each times a
-    /// factor or, with `None`, times 1. An element with a Piola map would have its own.
-    pub fn chain(&self, derivative: usize) -> Vec<(usize, Option<usize>)> {
+    /// factor or, with `None`, times 1. With a Piola map both are [rows](super::tables::row).
+    pub fn chain(&self, mapping: Mapping, derivative: usize) -> Vec<(usize, Option<usize>)> {
+        if let Some(kind) = PIOLA.iter().position(|&known| known == mapping) {
+            let (component, derivative) = (derivative / DERIVATIVES, derivative % DERIVATIVES);
+            let chain = piola::chain(component, derivative, self.dim, self.block.affine);
+            let placed = |(row, factor)| (row, Some(self.piola[kind] + factor));
+            return chain.into_iter().map(placed).collect();
+        }
         let firsts =
             |factor: usize, step| (0..self.dim).map(move |r| (1 + r, Some(factor + step * r)));
         match derivative {
@@ -187,7 +208,13 @@ impl<'a> Map<'a> {
         macro_rules! dimensions {
             ($(($t:literal, $s:literal)),*) => {
                 match (self.dim, self.space_dim) {
-                    $(($t, $s) => instructions.run(Evaluation::<$t, $s>(self, cells, geometry)),)*
+                    $(($t, $s) => {
+                        instructions.run(Evaluation::<$t, $s>(self, cells, geometry));
+                        if self.wants.piola != [None; 2] {
+                            let geometry = &mut geometry[..cells.len()];
+                            instructions.run(PiolaFactors::<$t, $s>(self, geometry));
+                        }
+                    })*
                     _ => unreachable!("cells have from one dimension to as many as space"),
                 }
             };
@@ -230,6 +257,67 @@ impl<const T: usize, const S: usize> Job for Evaluation<'_, T, S> {
                     diameter::<L, S>(vertices, part).store(&mut geometry.diameter, part);
                 }
             }
+        }
+    }
+}
+
+/// The factors of the Piola maps, from what an [`Evaluation`] left.
+struct PiolaFactors<'a, const T: usize, const S: usize>(&'a Map<'a>, &'a mut [Geometry]);
+
+impl<const T: usize, const S: usize> Job for PiolaFactors<'_, T, S> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let Self(map, geometry) = self;
+        for geometry in geometry {
+            for point in 0..map.distinct {
+                for part in 0..LANES / L::WIDTH {
+                    piola_factors::<L, T, S>(map, geometry, point, part);
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn piola_factors<L: Lanes, const T: usize, const S: usize>(
+    map: &Map,
+    geometry: &mut Geometry,
+    point: usize,
+    part: usize,
+) {
+    let (count, rows, zero) = (map.xi.len(), map.basis.rows, [[L::splat(0.0); 3]; 3]);
+    let factors = &mut geometry.factors[point * map.stride..][..map.stride];
+    let is_bent = !map.block.affine && map.wants.second_derivatives;
+    let (mut tangents, mut inverse, mut curvature) = (zero, zero, [zero; 3]);
+    for r in 0..T {
+        for a in 0..S {
+            inverse[r][a] = L::load(&factors[INVERSE + 3 * r + a], part);
+            tangents[r][a] = if map.block.affine {
+                L::load(&geometry.nodes[1 + r][a], part) - L::load(&geometry.nodes[0][a], part)
+            } else {
+                L::load(&geometry.derivatives[a * rows + r * count + point], part)
+            };
+            for s in 0..if is_bent { T } else { 0 } {
+                let row = a * rows + (T + pair_count(r.max(s)) + r.min(s)) * count + point;
+                curvature[r][s][a] = L::load(&geometry.derivatives[row], part);
+            }
+        }
+    }
+    let frame = Piola {
+        dim: T,
+        space_dim: S,
+        tangents,
+        inverse,
+    };
+    for kind in 0..PIOLA.len() {
+        if let Some(order) = map.wants.piola[kind] {
+            let (curvature, factors) = (
+                is_bent.then_some(&curvature),
+                &mut factors[map.piola[kind]..],
+            );
+            frame.store(PIOLA[kind], order, curvature, factors, part);
         }
     }
 }

@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 use super::domain::Group;
 use super::error::{AssemblyError, Result};
 use super::geometry::{Geometry, Map};
-use super::integrand::{Data, Integrand, Numbers, Role, Source};
+use super::integrand::{Data, Integrand, Numbers, Role, Source, element_slot};
 use super::jacobian::NORMAL;
 use super::product::{Panels, Product, reserve};
 use super::tables::{Tables, order};
-
+use super::transformation::Transformation;
 use super::{PointClosure, PointValues};
-use crate::dofs::Field;
+use crate::dofs::{DofMap, Field};
+use crate::element::Mapping;
 use crate::kernel::{Input, Slot};
 use crate::simd::{Batch, InstructionSet, Job, LANES, Lanes};
 
@@ -24,6 +25,7 @@ pub(super) struct InputMemory {
     derivatives: Vec<Batch>,
     positions: Vec<[f64; 3]>,
     values: Vec<f64>,
+    transformation: Transformation,
 }
 
 /// For each of some inputs, its index and its place among the reals of a cell or a point.
@@ -155,8 +157,9 @@ impl<'a> Inputs<'a> {
                     let (feed, derivatives) =
                         FunctionFeed::new(field, numbers, side, block, map, &slots);
                     let order = derivatives.iter().map(|&d| order(d)).max().unwrap_or(0);
-                    let table = tables.get(field.dofs.element(block).basis(), &map.xi, order);
-                    varies |= order > 0 && !map.is_constant();
+                    let table = tables.get(field.dofs.element(block).components(), &map.xi, order);
+                    let is_mapped = order > 0 || field.dofs.mapping() != Mapping::Identity;
+                    varies |= is_mapped && !map.is_constant();
                     varies |= !derivatives.iter().all(|&d| table.is_constant(d));
                     functions.push((feed, derivatives, table));
                 }
@@ -289,6 +292,13 @@ impl<'a> Inputs<'a> {
                 }
                 Feed::Function(ref feed) => {
                     feed.gather(cells[feed.side], &mut memory.unknowns);
+                    let (matrix, functions) = (&mut memory.transformation, feed.basis.depth);
+                    if let Some(dofs) = feed.transformed
+                        && matrix.gather(dofs, functions, cells[feed.side])
+                    {
+                        let unknowns = &mut memory.unknowns[..feed.columns.len() * functions];
+                        matrix.apply(instructions, true, 1, unknowns);
+                    }
                     let (map, geometry) = (&maps[feed.side], geometry[feed.side]);
                     instructions.run(PushForward {
                         feed,
@@ -326,6 +336,8 @@ struct FunctionFeed<'a> {
     /// The nodes of the block's cells, and the position of the first of these.
     nodes: &'a [u32],
     first_position: usize,
+    /// The numbering, if it has transformations.
+    transformed: Option<&'a DofMap>,
     /// The field's own reals, `width` for each node.
     reals: &'a [f64],
     width: usize,
@@ -362,8 +374,10 @@ impl<'a> FunctionFeed<'a> {
                 })
         }
         let (mut columns, mut derivatives, mut targets) = (Vec::new(), Vec::new(), Vec::new());
+        let (mapping, space_dim) = (field.dofs.mapping(), field.dofs.mesh().space_dim());
         for &(input, slot) in slots {
-            let mut chain = map.chain(slot.derivative);
+            let slot = element_slot(mapping, space_dim, slot);
+            let mut chain = map.chain(mapping, slot.derivative);
             for (derivative, _) in &mut chain {
                 *derivative = place(&mut derivatives, *derivative);
             }
@@ -378,6 +392,7 @@ impl<'a> FunctionFeed<'a> {
             side,
             nodes: field.dofs.block_nodes(block),
             first_position: field.dofs.mesh().layout().blocks[block].positions.start,
+            transformed: field.dofs.has_transformations().then_some(&field.dofs),
             reals: &numbers.reals[field.offset * numbers.stride..],
             width: field.components * numbers.stride,
             columns,

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::error::{AssemblyError, Result};
+use super::tables::{order, row};
 use super::{Coefficient, Given, PointClosure, PointValues, Term, Values};
 use crate::dofs::Field;
+use crate::element::Mapping;
 use crate::kernel::{Input, Kind, Parameter, Plan, Rank, Signature, Slot};
 use crate::mesh::{Cells, MeshData};
 
@@ -208,7 +210,47 @@ impl<'a> Integrand<'a> {
         Some((sources.get(slot.field)?, slot))
     }
 
+    /// The field of a basis argument, if the result runs over its functions.
+    pub fn basis(&self, role: Role, field: usize) -> Option<&'a Field> {
+        match (role, self.rank) {
+            (Role::Test, Rank::Vector | Rank::Matrix) => Some(&self.test[field]),
+            (Role::Trial, Rank::Matrix) => Some(&self.trial[field]),
+            _ => None,
+        }
+    }
+
+    /// How the functions of a basis argument are mapped.
+    pub fn mapping(&self, role: Role, field: usize) -> Mapping {
+        self.basis(role, field)
+            .map_or(Mapping::Identity, |field| field.dofs.mapping())
+    }
+
+    /// Each slot of a finite element field that the kernel uses, with the field and its name.
+    pub fn field_slots(&self) -> impl Iterator<Item = (&'static str, &'a Field, Slot)> {
+        let inputs = self.plan.inputs.iter().filter_map(|&i| self.source(i));
+        let functions = inputs.filter_map(|(source, slot)| match source.data {
+            Data::Function(field, _) => Some((source.name, field, slot)),
+            _ => None,
+        });
+        let Signature { test, trial, .. } = *self.signature;
+        // An energy varies along its own fields.
+        let test = if test.is_empty() { trial } else { test };
+        let outputs = self.plan.outputs.iter();
+        let bases = outputs
+            .flat_map(move |o| [(test, self.test, o.test), (trial, self.trial, o.trial)])
+            .filter_map(|(parameters, fields, slot)| {
+                slot.map(|slot| (parameters[slot.field].name, &fields[slot.field], slot))
+            });
+        functions.chain(bases)
+    }
+
     fn check_derivatives(&self) -> Result<()> {
+        for (name, field, slot) in self.field_slots() {
+            if order(slot.derivative) == 2 && field.dofs.mapping() != Mapping::Identity {
+                let form = self.signature.name;
+                return Err(AssemblyError::SecondDerivative { form, name });
+            }
+        }
         for (source, slot) in self.plan.inputs.iter().filter_map(|&i| self.source(i)) {
             let given = match source.data {
                 Data::Closure(..) if slot.derivative > 0 => "a closure",
@@ -254,6 +296,19 @@ impl<'a> Integrand<'a> {
         }
         parts[1].scale *= Complex64::I;
         Ok(parts)
+    }
+}
+
+/// A slot as the element sees it. If that is vector-valued, the component becomes the unknown of a
+/// node, and the derivative a [`row`] that tells the direction.
+pub(super) fn element_slot(mapping: Mapping, space_dim: usize, slot: Slot) -> Slot {
+    if mapping == Mapping::Identity {
+        return slot;
+    }
+    Slot {
+        component: slot.component / space_dim,
+        derivative: row(slot.component % space_dim, slot.derivative),
+        ..slot
     }
 }
 
@@ -326,7 +381,7 @@ impl Checker<'_> {
 
     fn field(&self, parameter: &Parameter, field: &Field) -> Result<()> {
         check_mesh(self.mesh, field.dofs.mesh(), || self.describe(parameter))?;
-        self.components(parameter, field.components)
+        self.components(parameter, field.value_components())
     }
 
     fn function<'a>(
@@ -341,7 +396,7 @@ impl Checker<'_> {
         check_length(needed, found.min(needed), || self.describe(parameter))?;
         Ok(Source {
             name: parameter.name,
-            components: field.components,
+            components: field.value_components(),
             data: Data::Function(field, numbers),
         })
     }

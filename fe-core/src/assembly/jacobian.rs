@@ -28,7 +28,7 @@ pub(super) const fn second_derivative((a, b): (usize, usize)) -> usize {
 }
 
 #[inline(always)]
-fn cross<L: Lanes>(a: &[L; 3], b: &[L; 3]) -> [L; 3] {
+pub(super) fn cross<L: Lanes>(a: &[L; 3], b: &[L; 3]) -> [L; 3] {
     [
         a[1] * b[2] - a[2] * b[1],
         a[2] * b[0] - a[0] * b[2],
@@ -37,7 +37,7 @@ fn cross<L: Lanes>(a: &[L; 3], b: &[L; 3]) -> [L; 3] {
 }
 
 #[inline(always)]
-fn dot<L: Lanes, const S: usize>(a: &[L; 3], b: &[L; 3]) -> L {
+pub(super) fn dot<L: Lanes, const S: usize>(a: &[L; 3], b: &[L; 3]) -> L {
     let mut sum = a[0] * b[0];
     for k in 1..S {
         sum = a[k].mul_add(b[k], sum);

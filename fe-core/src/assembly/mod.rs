@@ -10,7 +10,7 @@
 //! 3. the form's kernel gives the coupling tensor D there, in physical coordinates;
 //! 4. the pull-back turns D into the tensor G that multiplies reference derivatives;
 //! 5. G is contracted with the elements' tables, one *tile* for each pair of fields;
-//! 6. the tiles are added to the result.
+//! 6. the tiles are transformed, if the elements ask for it, and added to the result.
 //!
 //! Each step is done as seldom as it may be: for all cells, for each cell, or for each point.
 
@@ -26,6 +26,7 @@ mod integrand;
 
 mod jacobian;
 mod pattern;
+mod piola;
 mod point_values;
 mod product;
 mod program;
@@ -38,6 +39,7 @@ mod tables;
 mod task;
 mod term;
 mod tile;
+mod transformation;
 
 use std::sync::Arc;
 
@@ -45,6 +47,7 @@ use num_complex::Complex64;
 
 pub use error::AssemblyError;
 pub use pattern::Pattern;
+pub(crate) use piola::Piola;
 pub use point_values::PointValues;
 pub(crate) use schedule::Schedule;
 pub use term::{Coefficient, Domain, Given, JetNumbers, Options, PointClosure, Term, Values};

@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::geometry::{Geometry, Map};
-use super::integrand::Integrand;
+use super::integrand::{Integrand, Role, element_slot};
 use super::jacobian::MEASURE;
 use super::program::{Builder, Leaf, Program, Register, SLOTS};
 use crate::kernel::{Kind, Rank, Signature, Slot};
@@ -88,7 +88,12 @@ pub(super) fn coupling(
             Some(value) => builder.constant(value),
             None => builder.leaf(Leaf::Output(index)),
         };
-        let [test, trial] = [output.test, output.trial].map(Option::unwrap_or_default);
+        let slots = [(Role::Test, output.test), (Role::Trial, output.trial)];
+        let [test, trial] = slots.map(|(role, slot)| {
+            let slot = slot.unwrap_or_default();
+            let mapping = integrand.mapping(role, slot.field);
+            element_slot(mapping, integrand.mesh.space_dim(), slot)
+        });
         let argument = |slot: Slot| Argument {
             field: slot.field,
             side: slot.side,
@@ -184,11 +189,13 @@ pub(super) fn pull_back(
     let mut places = HashMap::new();
     let mut tensor = Tensor::new();
     for (&(test, trial), blocks) in coupling {
+        let test_mapping = integrand.mapping(Role::Test, test.field);
+        let trial_mapping = integrand.mapping(Role::Trial, trial.field);
         let mut pulled = Blocks::new();
         for (&components, entries) in blocks {
             let mut half: Entries<Vec<_>> = Entries::new();
             for (&(a, c), &value) in entries {
-                for (s, index) in maps[trial.side].chain(c) {
+                for (s, index) in maps[trial.side].chain(trial_mapping, c) {
                     half.entry((a, s))
                         .or_default()
                         .push([value, factor(b, trial.side, index)]);
@@ -197,7 +204,7 @@ pub(super) fn pull_back(
             let whole: &mut Entries<Vec<_>> = pulled.entry(components).or_default();
             for ((a, s), products) in half {
                 let value = b.sum(products);
-                for (r, index) in maps[test.side].chain(a) {
+                for (r, index) in maps[test.side].chain(test_mapping, a) {
                     let factor = factor(b, test.side, index);
                     whole
                         .entry((r, s))
@@ -207,7 +214,7 @@ pub(super) fn pull_back(
             }
         }
         let mut pulled = add_up(b, pulled);
-        if test.side == trial.side && is_symmetric(blocks) {
+        if (test.side, test_mapping) == (trial.side, trial_mapping) && is_symmetric(blocks) {
             symmetrise(&mut pulled);
         }
         let mut place = |register| {

@@ -7,34 +7,35 @@ use super::product::{COLUMNS, Panels};
 use crate::kernel::DERIVATIVES;
 use crate::reference::{Basis, Table};
 
-/// A basis at the points of a rule.
+/// A basis at the points of a rule. Its methods take a [`row`] for a derivative.
 pub(super) struct Tabulation {
-    /// `None` stands for an argument that the form lacks: one function, which is 1.
-    table: Option<Table>,
+    /// One for each component. None stand for an argument that the form lacks: one function,
+    /// which is 1.
+    tables: Vec<Table>,
     pub functions: usize,
     pub points: usize,
-    by_function: [OnceLock<Panels>; DERIVATIVES],
-    strips: [OnceLock<Panels<COLUMNS>>; DERIVATIVES],
+    by_function: [OnceLock<Panels>; 3 * DERIVATIVES],
+    strips: [OnceLock<Panels<COLUMNS>>; 3 * DERIVATIVES],
 }
 
 impl Tabulation {
     /// The stand-in for a missing argument.
     pub fn one(points: usize) -> Self {
         Self {
-            table: None,
+            tables: Vec::new(),
             functions: 1,
             points,
-            by_function: Default::default(),
-            strips: Default::default(),
+            by_function: [const { OnceLock::new() }; 3 * DERIVATIVES],
+            strips: [const { OnceLock::new() }; 3 * DERIVATIVES],
         }
     }
 
     /// One derivative of every function at one point.
     #[inline(always)]
     pub fn row(&self, point: usize, derivative: usize) -> &[f64] {
-        self.table
-            .as_ref()
-            .map_or(&[1.0], |table| table.row(point, derivative))
+        self.tables
+            .get(derivative / DERIVATIVES)
+            .map_or(&[1.0], |table| table.row(point, derivative % DERIVATIVES))
     }
 
     /// The matrix with a row for each function and a column for each point.
@@ -78,8 +79,15 @@ impl Tabulation {
 /// The noise in a table, relative to its largest entry.
 pub(super) const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
-/// The order of a derivative in the numbering of [`DERIVATIVES`].
-pub(super) fn order(derivative: usize) -> usize {
+/// The number of one derivative of one component of an element's functions. For a scalar element
+/// it is that of the derivative.
+pub(super) fn row(component: usize, derivative: usize) -> usize {
+    component * DERIVATIVES + derivative
+}
+
+/// The order of the derivative in a [`row`].
+pub(super) fn order(row: usize) -> usize {
+    let derivative = row % DERIVATIVES;
     usize::from(derivative > 0) + usize::from(derivative > 3)
 }
 
@@ -89,15 +97,14 @@ pub(super) fn order(derivative: usize) -> usize {
 pub(super) struct Tables(HashMap<(usize, usize, Vec<u64>), Arc<Tabulation>>);
 
 impl Tables {
-    pub fn get(&mut self, basis: &Basis, points: &[[f64; 3]], order: usize) -> Arc<Tabulation> {
+    /// `bases` has one basis for each component.
+    pub fn get(&mut self, bases: &[Basis], points: &[[f64; 3]], order: usize) -> Arc<Tabulation> {
         let bits = points.as_flattened().iter().map(|x| x.to_bits()).collect();
-        let entry = self
-            .0
-            .entry((std::ptr::from_ref(basis).addr(), order, bits));
+        let entry = self.0.entry((bases.as_ptr().addr(), order, bits));
         Arc::clone(entry.or_insert_with(|| {
             Arc::new(Tabulation {
-                table: Some(basis.tabulate(points, order)),
-                functions: basis.len(),
+                tables: bases.iter().map(|b| b.tabulate(points, order)).collect(),
+                functions: bases[0].len(),
                 ..Tabulation::one(points.len())
             })
         }))

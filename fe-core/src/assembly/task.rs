@@ -6,15 +6,16 @@ use std::sync::Arc;
 use super::domain::Group;
 use super::error::{AssemblyError, Result};
 use super::factorised::Factors;
-use super::geometry::{Geometry, Map, Wants};
+use super::geometry::{Geometry, Map, PIOLA, Wants};
 use super::inputs::{InputMemory, Inputs};
-use super::integrand::{Data, Integrand};
+use super::integrand::{Data, Integrand, Role};
 use super::product::{Panels, Product, reserve};
 use super::program::{Builder, Program, SLOTS};
 use super::pullback::{self, Argument, Blocks, LARGEST, PullBack, Tensor, Weighting};
 use super::tables::{Tables, Tabulation, order};
 use super::tile::Tile;
-use crate::dofs::Field;
+use super::transformation::{Transformation, mirror};
+use crate::dofs::{DofMap, Field};
 use crate::kernel::{Evaluator, Input, Rank};
 use crate::reference::Rule;
 use crate::simd::{Batch, InstructionSet, Job, LANES, Lanes};
@@ -47,6 +48,7 @@ pub(super) struct Memory {
     g: Vec<Batch>,
     scratch: Vec<Batch>,
     entries: Vec<Batch>,
+    transformation: Transformation,
 }
 
 /// Beyond this many pairs of functions, reference integrals outgrow the cache.
@@ -73,6 +75,15 @@ pub(super) struct Task<'a> {
     /// One for each point at which G is found or, with several batches, for each of these.
     weights: Vec<f64>,
     tiles: Vec<Tile>,
+    /// One for each tile.
+    transforms: Vec<Transform<'a>>,
+}
+
+/// What remains to be done to a tile of the elements' own functions.
+struct Transform<'a> {
+    /// The test and the trial numbering, each if it has transformations.
+    dofs: [Option<&'a DofMap>; 2],
+    symmetric: bool,
 }
 
 impl<'a> Task<'a> {
@@ -103,6 +114,7 @@ impl<'a> Task<'a> {
             batches: 1,
             weights: rule.weights.clone(),
             tiles: Vec::new(),
+            transforms: Vec::new(),
         };
         let uniform = task.uniform_outputs();
         let mut builder = Builder::default();
@@ -127,6 +139,15 @@ impl<'a> Task<'a> {
         (task.program, g) =
             pullback::pull_back(builder, &coupling, integrand, &task.maps, weighting);
         for ((&pair, blocks), tables) in g.iter().zip(tables) {
+            let (test, trial) = pair;
+            let dofs = [(Role::Test, test), (Role::Trial, trial)].map(|(role, argument)| {
+                let dofs = &integrand.basis(role, argument.field)?.dofs;
+                dofs.has_transformations().then_some(dofs)
+            });
+            let symmetric = test == trial
+                && Arc::ptr_eq(&tables[0], &tables[1])
+                && pullback::is_symmetric(blocks);
+            task.transforms.push(Transform { dofs, symmetric });
             task.tiles.push(match weighting {
                 Weighting::None => Tile::at_points(pair, blocks, rule.len()),
                 Weighting::Measure => Tile::by_reference(pair, blocks, tables, &rule.weights),
@@ -174,7 +195,7 @@ impl<'a> Task<'a> {
     ) -> [Arc<Tabulation>; 2] {
         let derivatives = blocks.values().flat_map(|entries| entries.keys());
         let order = derivatives
-            .map(|&(r, s)| order(r.max(s)))
+            .map(|&(r, s)| order(r).max(order(s)))
             .max()
             .unwrap_or(0);
         let rank = self.integrand.rank;
@@ -191,7 +212,7 @@ impl<'a> Task<'a> {
                 fields[field]
                     .dofs
                     .element(self.group.views[side].block)
-                    .basis(),
+                    .components(),
                 xi,
                 order,
             )
@@ -220,9 +241,9 @@ impl<'a> Task<'a> {
     /// Whether G can be taken out of the integral, and that pays. It can if the map is affine and
     /// either D or the basis functions that it multiplies are constant.
     fn suits_reference<T>(&self, coupling: &Tensor<T>, tables: &[[Arc<Tabulation>; 2]]) -> bool {
-        let is_constant = |table: &Tabulation, argument: Argument, derivative| {
+        let is_constant = |table: &Tabulation, role, argument: Argument, derivative| {
             self.maps[argument.side]
-                .chain(derivative)
+                .chain(self.integrand.mapping(role, argument.field), derivative)
                 .iter()
                 .all(|&(r, _)| table.is_constant(r))
         };
@@ -232,7 +253,9 @@ impl<'a> Task<'a> {
                 .zip(tables)
                 .all(|((&(test, trial), blocks), [v, u])| {
                     let mut derivatives = blocks.values().flat_map(|entries| entries.keys());
-                    derivatives.all(|&(a, b)| is_constant(v, test, a) && is_constant(u, trial, b))
+                    derivatives.all(|&(a, b)| {
+                        is_constant(v, Role::Test, test, a) && is_constant(u, Role::Trial, trial, b)
+                    })
                 })
         };
         self.maps.iter().all(Map::is_constant)
@@ -268,13 +291,51 @@ impl<'a> Task<'a> {
                 spare.fill(used[members.count - 1]);
             }
             self.find_g(&members, evaluator, memory)?;
-            for tile in &self.tiles {
+            for (tile, transform) in self.tiles.iter().zip(&self.transforms) {
                 let entries = &mut memory.entries[..tile.len() * self.batches];
                 tile.compute(self.instructions, &memory.g, &mut memory.scratch, entries);
+                if transform.dofs.iter().any(Option::is_some) {
+                    let matrix = &mut memory.transformation;
+                    self.transform(tile, transform, &members, matrix, entries);
+                }
                 add(tile, &members, entries);
             }
         }
         Ok(())
+    }
+
+    /// Turns the tile A of each batch into T A T'.
+    fn transform(
+        &self,
+        tile: &Tile,
+        transform: &Transform,
+        members: &Members,
+        matrix: &mut Transformation,
+        entries: &mut [Batch],
+    ) {
+        let count = tile.blocks.len();
+        let indices = [
+            (tile.test.side, tile.rows, tile.columns * count),
+            (tile.trial.side, tile.columns, count),
+        ];
+        for (batch, entries) in entries.chunks_exact_mut(tile.len()).enumerate() {
+            let mut gathered = None;
+            for (dofs, (side, functions, width)) in transform.dofs.into_iter().zip(indices) {
+                let Some(dofs) = dofs else { continue };
+                let key = (std::ptr::from_ref(dofs), side);
+                let is_needed = match gathered {
+                    Some((known, is_needed)) if known == key => is_needed,
+                    _ => matrix.gather(dofs, functions, &members.cells[side][batch]),
+                };
+                gathered = Some((key, is_needed));
+                if is_needed {
+                    matrix.apply(self.instructions, false, width, entries);
+                }
+            }
+            if transform.symmetric {
+                mirror(tile, entries);
+            }
+        }
     }
 
     fn prepare(&self, memory: &mut Memory) {
@@ -473,5 +534,12 @@ fn wants(integrand: &Integrand, side: usize) -> Wants {
         position: side == 0 && (reads_closure || reads_position),
         diameter: plan.inputs.contains(&Input::Diameter),
         second_derivatives: slots.any(|slot| slot.side == side && order(slot.derivative) == 2),
+        piola: PIOLA.map(|mapping| {
+            let slots = integrand.field_slots();
+            slots
+                .filter(|(_, field, slot)| slot.side == side && field.dofs.mapping() == mapping)
+                .map(|(.., slot)| order(slot.derivative))
+                .max()
+        }),
     }
 }

@@ -122,6 +122,11 @@ impl DofMap {
         all.fold(first, Continuity::weaker)
     }
 
+    /// Whether a function has one value on each facet.
+    pub fn is_continuous(&self) -> bool {
+        matches!(self.continuity(), Continuity::Value | Continuity::Gradient)
+    }
+
     /// Whether every node holds the value at its [point](Self::points), and no cell has a
     /// [`transformation`](Self::transformation).
     pub fn is_nodal(&self) -> bool {

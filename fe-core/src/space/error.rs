@@ -11,6 +11,30 @@ pub enum SpaceError {
     /// The family does not suit the mesh.
     #[error(transparent)]
     Element(#[from] ElementError),
+    /// A vector-valued family is given a field of another shape.
+    #[error(
+        "{family} gives vectors of {dim} components, but the field is {found}; use \
+         `Space::vector`, or `Space::matrix` for one such vector in each row"
+    )]
+    #[non_exhaustive]
+    VectorFamily {
+        /// The family, as it is written in a program.
+        family: String,
+        /// The dimension of space.
+        dim: usize,
+        /// The shape of the field.
+        found: String,
+    },
+    /// A component of a mapped vector is no polynomial.
+    #[error(
+        "a component of a function in {family} lies in no finite element space, as the cells are \
+         curved or distorted; index the vector in a form, or project the component"
+    )]
+    #[non_exhaustive]
+    NoComponentSpace {
+        /// The family, as it is written in a program.
+        family: String,
+    },
     /// Two things that must share a mesh do not.
     #[error(
         "{what} belongs to another mesh; take everything from one `Mesh` or its clones \

@@ -4,10 +4,13 @@ use num_complex::Complex64;
 use std::fmt;
 use std::sync::Arc;
 
+use super::interpolate::{Recurring, Sites, by_functionals};
 use super::sample::View;
 use super::value::parts;
 use super::{Differentiable, Functions, Mixed, Number, Part, Space, SpaceError, check_index, pad};
 use crate::assembly::{Given, Values};
+use crate::dofs::Field;
+use crate::element::Mapping;
 use crate::shape::{Scalar, Shape};
 
 /// A function in a [`Space`]: one number `T` for each unknown.
@@ -143,9 +146,19 @@ impl<const D: usize, K, T: Number> Function<D, K, T> {
 
 impl<const D: usize, K: Shape, T: Number> Function<D, K, T> {
     /// A copy of one component, counted from 0 and for a matrix row by row.
+    ///
+    /// It lies in the [`component_space`](Space::component_space). For a vector-valued family on
+    /// cells that are not affine there is no such function, which is an error.
     pub fn component(&self, component: usize) -> Result<Function<D, Scalar, T>, SpaceError> {
         let components = self.space.components();
         check_index("component", component, components)?;
+        if self.view().dofs.mapping() != Mapping::Identity {
+            let space = self.space.component_space();
+            let mut values = vec![T::default(); space.len()];
+            let out = bytemuck::cast_slice_mut(&mut values);
+            mapped_component(self.view(), component, &space.fields()[0], out)?;
+            return Ok(Function::with(space, values));
+        }
         let values = self.values[component..]
             .iter()
             .step_by(components)
@@ -154,7 +167,8 @@ impl<const D: usize, K: Shape, T: Number> Function<D, K, T> {
         Ok(Function::with(self.space.component_space(), values))
     }
 
-    /// The value at a point: a number, or a vector or matrix of nalgebra.
+    /// The value at a point: a number, or a vector or matrix of nalgebra. Between cells, if the
+    /// function jumps there, it is that of one of them.
     ///
     /// A point outside the mesh, or outside the region of the space, is an error.
     pub fn at(&self, x: [f64; D]) -> Result<K::Plain<D, T>, SpaceError> {
@@ -176,25 +190,47 @@ impl<const D: usize, K: Shape, T: Number> Function<D, K, T> {
 
     /// The value at each node of the mesh, in the mesh's own order.
     ///
-    /// A node that belongs to no cell of the space's region has `None`.
+    /// A node that belongs to no cell of the space's region has `None`. Where the function may
+    /// jump, a node has the mean of the values in the cells around it.
     pub fn at_nodes(&self) -> Vec<Option<K::Plain<D, T>>> {
         let view = self.view();
         let (values, reached) = view.at_nodes();
-        let nodes = values.chunks_exact(view.width()).zip(reached);
+        let nodes = values.chunks_exact(view.value_width()).zip(reached);
         nodes
             .map(|(value, reached)| reached.then(|| plain::<D, K, T>(value)))
             .collect()
     }
 
     pub(super) fn view(&self) -> View<'_> {
-        let field = &self.space.fields()[0];
-        View {
-            dofs: &field.dofs,
-            components: field.components,
-            parts: parts::<T>(),
-            values: bytemuck::cast_slice(self.values()),
-        }
+        let values = bytemuck::cast_slice(self.values());
+        View::new(&self.space.fields()[0], parts::<T>(), values)
     }
+}
+
+/// Interpolates one component of a field with a Piola map in a `target` that holds it.
+fn mapped_component(
+    view: View,
+    component: usize,
+    target: &Field,
+    out: &mut [f64],
+) -> Result<(), SpaceError> {
+    let blocks = view.dofs.mesh().layout().blocks.iter();
+    let mut curved = (blocks.filter(|block| !block.affine)).flat_map(|b| b.positions.clone());
+    if curved.any(|position| view.covers(position)) {
+        let family = view.dofs.family().to_owned();
+        return Err(SpaceError::NoComponentSpace { family });
+    }
+    let (width, parts) = (view.value_width(), view.parts);
+    let (mut source, mut values) = (Recurring::new(view), Vec::new());
+    let mut read = |sites: Sites, out: &mut [f64]| {
+        values.resize(sites.xi.len() * width, 0.0);
+        source.read(sites.position, sites.xi, &mut values);
+        for (out, value) in out.chunks_exact_mut(parts).zip(values.chunks_exact(width)) {
+            out.copy_from_slice(&value[component * parts..][..parts]);
+        }
+    };
+    by_functionals(target, parts, &mut read, out);
+    Ok(())
 }
 
 /// A value from its components' real, and for complex `T` imaginary, parts.

@@ -2,6 +2,7 @@
 
 use nalgebra::{Matrix3, Vector3};
 
+use crate::assembly::Piola;
 use crate::mesh::{Block, MeshData};
 use crate::reference::{Rule, Table};
 
@@ -11,7 +12,7 @@ pub(super) struct Frame {
     /// Column `a` is the derivative of x along reference axis `a`; zero past the cell's dimension.
     jacobian: Matrix3<f64>,
     cell_dim: usize,
-    is_embedded: bool,
+    space_dim: usize,
 }
 
 impl Frame {
@@ -37,14 +38,14 @@ impl Frame {
             x,
             jacobian,
             cell_dim,
-            is_embedded: cell_dim < mesh.space_dim(),
+            space_dim: mesh.space_dim(),
         }
     }
 
     /// The ratio of physical to reference measure.
     pub fn measure(&self) -> f64 {
         let determinant = self.square().determinant().abs();
-        if self.is_embedded {
+        if self.is_embedded() {
             determinant.sqrt()
         } else {
             determinant
@@ -57,16 +58,32 @@ impl Frame {
             .square()
             .try_inverse()
             .unwrap_or(Matrix3::repeat(f64::NAN));
-        if self.is_embedded {
+        if self.is_embedded() {
             self.jacobian * inverse
         } else {
             inverse.transpose()
         }
     }
 
+    /// What the Piola maps are made from.
+    pub fn piola(&self) -> Piola<f64> {
+        let mut inverse: [[f64; 3]; 3] = self.gradient_map().into();
+        inverse[self.cell_dim..].fill([0.0; 3]);
+        Piola {
+            dim: self.cell_dim,
+            space_dim: self.space_dim,
+            tangents: self.jacobian.into(),
+            inverse,
+        }
+    }
+
+    fn is_embedded(&self) -> bool {
+        self.cell_dim < self.space_dim
+    }
+
     /// The Jacobian, or on a curve or a surface the metric, completed by the identity.
     fn square(&self) -> Matrix3<f64> {
-        let mut square = match self.is_embedded {
+        let mut square = match self.is_embedded() {
             true => self.jacobian.tr_mul(&self.jacobian),
             false => self.jacobian,
         };
@@ -75,6 +92,23 @@ impl Frame {
         }
         square
     }
+}
+
+/// The derivative of `x[a]` along `xi[r]` and `xi[s]`, at `[r][s][a]`. `table` holds the geometric
+/// basis of the cell with its second derivatives.
+pub(super) fn curvature(
+    mesh: &MeshData,
+    position: usize,
+    table: &Table,
+    point: usize,
+) -> [[[f64; 3]; 3]; 3] {
+    let (layout, nodes) = (mesh.layout(), mesh.layout().nodes(position));
+    let x = |node: u32| Vector3::from(layout.points[node as usize]);
+    let combine = |derivative| -> Vector3<f64> {
+        let terms = nodes.iter().zip(table.row(point, derivative));
+        terms.map(|(&n, &w)| (x(n) - x(nodes[0])) * w).sum()
+    };
+    [0, 1, 2].map(|r| [0, 1, 2].map(|s| combine(4 + 3 * r + s).into()))
 }
 
 /// The degree of quadrature that the measure of a block's cells adds to an integrand's.

@@ -19,10 +19,12 @@ mod error;
 mod fields;
 mod function;
 mod geometry;
+mod interpolate;
 mod norms;
 mod numbering;
 mod point_data;
 mod sample;
+mod sampler;
 #[cfg(test)]
 mod tests;
 mod value;
@@ -33,7 +35,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::dofs::{ABSENT, DofMap, Field};
-use crate::element::Family;
+use crate::element::{Discontinuous, Family, Mapping};
 use crate::mesh::{Cells, Mesh};
 use crate::shape::{Extents, Matrix, Scalar, Shape, Vector};
 
@@ -45,18 +47,21 @@ pub use fields::{Differentiable, Fits, Functions, MeshIn, Mixed, Part, Spaces, S
 pub use fields::{SameDimension, SameFields};
 pub use function::Function;
 pub use numbering::Unknown;
+#[doc(hidden)]
+pub use sampler::Sampler;
 pub use value::{Components, Contains, Number, Promote, Value};
 
 pub(crate) use geometry::cell_measures;
+pub(crate) use interpolate::{Recurring, Sites, by_functionals};
 pub(crate) use numbering::{Numbering, check_index, check_len, check_mesh};
-pub(crate) use sample::locate;
+pub(crate) use sample::{View, locate};
 pub(crate) use value::{pad, truncate, widen};
 
 /// The finite element functions of shape `K` on a mesh in `D` dimensions. Cloning is cheap.
 ///
 /// `K` is [`Scalar`], [`Vector`], [`Matrix`], or for a mixed space a tuple of these.
 ///
-/// Unknowns are numbered field after field. Contains a field the components of a node are adjacent,
+/// Unknowns are numbered field after field. Within a field the components of a node are adjacent,
 /// and nodes come in an order of the library's choice, which is **not** the mesh's. Use
 /// [`unknown`](Self::unknown) or [`Function::at_nodes`] to relate the two.
 pub struct Space<const D: usize, K = Scalar> {
@@ -113,9 +118,15 @@ impl<const D: usize, K: Shape> Space<D, K> {
         K::EXTENTS.components(D)
     }
 
-    /// The space of one component.
+    /// The space of one component. For a vector-valued family it is the [`Discontinuous`] one
+    /// that holds the components on affine cells.
     pub fn component_space(&self) -> Space<D, Scalar> {
-        let dofs = self.fields()[0].dofs.clone();
+        let mut dofs = self.fields()[0].dofs.clone();
+        if dofs.mapping() != Mapping::Identity {
+            let degree = dofs.elements().map(|element| element.degree()).max();
+            dofs = DofMap::new(dofs.support(), &Discontinuous(degree.unwrap_or(0)))
+                .expect("an element's components lie in a Lagrange space");
+        }
         Space::with(
             &self.mesh,
             Numbering::unchecked(vec![(dofs, Scalar::EXTENTS)]),
@@ -200,7 +211,9 @@ impl<const D: usize, K> Space<D, K> {
         Ok(Function::with(self.clone(), values))
     }
 
-    /// The function that agrees with a closure of position at the nodes.
+    /// The function that agrees with a closure of position at the nodes, or whatever else the
+    /// element's degrees of freedom are: moments, fluxes, or derivatives. Derivatives are those of
+    /// a polynomial through the closure's values in one cell, of two degrees more than the element.
     ///
     /// The closure returns a [`Value`], real or complex, which must be finite. On a mixed space
     /// it returns a tuple.

@@ -4,11 +4,13 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::function::plain;
-use super::geometry::{Frame, measure_degree};
+use super::geometry::measure_degree;
 use super::sample::View;
+use super::sampler::{Local, Sampler};
 use super::{
     Components, Differentiable, Function, Number, Position, SpaceError, Value, truncate, widen,
 };
+use crate::element::Mapping;
 use crate::reference::Rule;
 use crate::shape::Shape;
 
@@ -32,6 +34,7 @@ enum Of {
 }
 
 /// All of these integrate over the region of the space. Norms of complex functions use the modulus.
+/// Gradients are taken within each cell, so jumps between cells count for nothing.
 impl<const D: usize, K: Shape, T: Number> Function<D, K, T> {
     /// The integral of each component.
     pub fn integral(&self) -> Result<K::Plain<D, T>, SpaceError> {
@@ -103,7 +106,7 @@ fn integral(view: View) -> Result<Vec<f64>, SpaceError> {
         view,
         Of::Value,
         &|degree, _| degree,
-        view.width(),
+        view.value_width(),
         &copy,
         "the function",
     )
@@ -123,7 +126,8 @@ fn distance(view: View, of: Of, exact: Option<Exact>) -> Result<f64, SpaceError>
         }
     };
     let degree = |degree: usize, affine: bool| {
-        let is_polynomial = exact.is_none() && (affine || of == Of::Value);
+        let is_plain = of == Of::Value && view.dofs.mapping() == Mapping::Identity;
+        let is_polynomial = exact.is_none() && (affine || is_plain);
         2 * degree + if is_polynomial { 0 } else { EXTRA_DEGREE }
     };
     let what = if exact.is_some() {
@@ -144,7 +148,7 @@ fn integrate(
     what: &'static str,
 ) -> Result<Vec<f64>, SpaceError> {
     let mesh = view.dofs.mesh();
-    let inputs = view.width()
+    let inputs = view.value_width()
         * if of == Of::Gradient {
             mesh.space_dim()
         } else {
@@ -155,20 +159,18 @@ fn integrate(
         let element = view.dofs.element(b);
         let degree = degree(element.degree(), block.affine) + measure_degree(mesh, block);
         let rule = Rule::new(element.shape(), degree);
-        let geometry = block.cell_type.basis().tabulate(&rule.points, 1);
-        let table = element
-            .basis()
-            .tabulate(&rule.points, usize::from(of == Of::Gradient));
+        let sampler = Sampler::up_to(usize::from(of == Of::Gradient), view.dofs, b, &rule.points);
         let chunk = |start: usize| {
-            let mut input = vec![0.0; inputs];
+            let (mut input, mut local) = (vec![0.0; inputs], Local::default());
             let (mut term, mut sum) = (vec![0.0; outputs], vec![0.0; outputs]);
             let positions = start..block.positions.end.min(start + CHUNK);
             for position in positions.filter(|&position| view.covers(position)) {
+                view.load(position, &mut local);
                 for (q, weight) in rule.weights.iter().enumerate() {
-                    let frame = Frame::new(mesh, position, &geometry, q);
+                    let frame = sampler.frame(position, q);
                     match of {
-                        Of::Value => view.value(position, &table, q, &mut input),
-                        Of::Gradient => view.gradient(position, &table, q, &frame, &mut input),
+                        Of::Value => sampler.value(&local, q, &mut input),
+                        Of::Gradient => sampler.gradient(&local, q, &frame, &mut input),
                     }
                     integrand(&frame.x, &input, &mut term);
                     if !term.iter().all(|term| term.is_finite()) {

@@ -4,8 +4,10 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Position, SpaceError};
+use super::interpolate::by_functionals;
+use super::{Position, Sampler, SpaceError};
 use crate::dofs::{DofMap, Field};
+use crate::element::Mapping;
 use crate::mesh::MeshData;
 use crate::shape::Extents;
 
@@ -18,6 +20,9 @@ pub(crate) struct Numbering {
 
 impl Numbering {
     pub fn new(parts: Vec<(DofMap, Extents)>) -> Result<Self, SpaceError> {
+        parts
+            .iter()
+            .try_for_each(|(dofs, shape)| check_shape(dofs, *shape))?;
         let numbering = Self::unchecked(parts);
         for field in &numbering.fields {
             numbering.check_mesh(field.dofs.mesh(), "a part of the mixed space")?;
@@ -32,7 +37,7 @@ impl Numbering {
     pub fn unchecked(parts: Vec<(DofMap, Extents)>) -> Self {
         let (mut fields, mut shapes, mut offset) = (Vec::new(), Vec::new(), 0);
         for (dofs, shape) in parts {
-            let components = shape.components(dofs.mesh().space_dim());
+            let components = shape.components(dofs.mesh().space_dim()) / Sampler::directions(&dofs);
             let field = Field {
                 dofs,
                 components,
@@ -116,7 +121,9 @@ impl Numbering {
             component: (index - offset) % components,
             position: Position::new(x, self.mesh().space_dim()),
             is_mixed: self.fields.len() > 1,
-            is_scalar: self.shapes[part].rank == 0,
+            is_scalar: self.shapes[part].rank == 0
+                || components == &1 && dofs.mapping() != Mapping::Identity,
+            is_nodal: dofs.is_nodal(),
         })
     }
 
@@ -132,21 +139,43 @@ impl Numbering {
             0.0;
             self.fields
                 .iter()
-                .map(|field| field.components * parts)
+                .map(|field| field.value_components() * parts)
                 .sum()
         ];
         let mut first = 0;
         for field in &self.fields {
-            let width = field.components * parts;
-            let nodes = values[field.offset * parts..].chunks_exact_mut(width);
-            for (x, node) in field.dofs.points().iter().zip(nodes) {
-                function(x, &mut all);
-                node.copy_from_slice(&all[first..first + width]);
+            let width = field.value_components() * parts;
+            let mut read = |points: &[[f64; 3]], out: &mut [f64]| {
+                for (x, out) in points.iter().zip(out.chunks_exact_mut(width)) {
+                    function(x, &mut all);
+                    out.copy_from_slice(&all[first..first + width]);
+                }
+            };
+            let own = &mut values[field.offset * parts..];
+            if field.dofs.is_nodal() {
+                read(field.dofs.points(), own);
+            } else {
+                by_functionals(field, parts, &mut |sites, out| read(sites.x, out), own);
             }
             first += width;
         }
         self.check_finite(values, "the interpolated function")
     }
+}
+
+/// A vector-valued element gives a vector of space, or each row of a matrix.
+fn check_shape(dofs: &DofMap, shape: Extents) -> Result<(), SpaceError> {
+    let dim = dofs.mesh().space_dim();
+    let (rows, columns) = shape.resolve(dim);
+    let found = match shape.rank {
+        _ if dofs.mapping() == Mapping::Identity => return Ok(()),
+        0 => "a scalar".to_owned(),
+        1 if rows != dim => format!("a vector of {rows} components"),
+        2 if columns != dim => format!("a {rows} by {columns} matrix"),
+        _ => return Ok(()),
+    };
+    let family = dofs.family().to_owned();
+    Err(SpaceError::VectorFamily { family, dim, found })
 }
 
 pub(crate) fn check_mesh(
@@ -192,19 +221,23 @@ pub struct Unknown {
     pub index: usize,
     /// The field of a mixed space, else 0.
     pub part: usize,
-    /// The component of that field, counted row by row.
+    /// The component of that field, counted row by row. If the element is vector-valued, 0 or the
+    /// row of a matrix.
     pub component: usize,
-    /// The position of the node.
+    /// The position of the node; for a moment, the centre of its edge, face or cell.
     pub position: Position,
     is_mixed: bool,
     is_scalar: bool,
+    is_nodal: bool,
 }
 
 impl fmt::Display for Unknown {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.is_scalar {
-            true => f.write_str("the value")?,
-            false => write!(f, "component {}", self.component)?,
+        match (self.is_nodal, self.is_scalar) {
+            (true, true) => f.write_str("the value")?,
+            (true, false) => write!(f, "component {}", self.component)?,
+            (false, true) => f.write_str("a degree of freedom")?,
+            (false, false) => write!(f, "a degree of freedom of component {}", self.component)?,
         }
         if self.is_mixed {
             write!(f, " of part {}", self.part)?;

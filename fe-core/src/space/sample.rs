@@ -1,18 +1,16 @@
 //! Values and gradients of one field at points, free of type parameters.
 
-use nalgebra::Vector3;
 use num_complex::Complex64;
 
-use super::geometry::Frame;
+use super::sampler::{Local, Sampler};
 use super::{Position, SpaceError};
-use crate::dofs::DofMap;
+use crate::dofs::{DofMap, Field};
 use crate::mesh::MeshData;
-use crate::reference::Table;
 
 /// The unknowns of one field, real or complex, as real numbers.
 ///
-/// Each node has [`width`](Self::width) of them: `[component][real, imaginary]`. Results lie
-/// likewise, and gradients as `[component][axis of space][real, imaginary]`.
+/// Each node has [`width`](Self::width) of them: `[component][real, imaginary]`. Values lie
+/// likewise, but have more components if the element is vector-valued, and gradients as `[component][axis of space][real, imaginary]`.
 #[derive(Clone, Copy, Debug)]
 pub struct View<'a> {
     pub(super) dofs: &'a DofMap,
@@ -22,57 +20,44 @@ pub struct View<'a> {
     pub(super) values: &'a [f64],
 }
 
-impl View<'_> {
+impl<'a> View<'a> {
+    /// One field of a vector whose unknowns have `parts` reals each.
+    pub(crate) fn new(field: &'a Field, parts: usize, values: &'a [f64]) -> Self {
+        Self {
+            dofs: &field.dofs,
+            components: field.components,
+            parts,
+            values: &values[field.offset * parts..],
+        }
+    }
+
     pub(super) fn width(&self) -> usize {
         self.components * self.parts
     }
 
-    /// The value in a cell, at a point where its element is tabulated.
-    pub(super) fn value(&self, position: usize, table: &Table, point: usize, out: &mut [f64]) {
-        let width = self.width();
-        out.fill(0.0);
-        for (&node, basis) in self
-            .dofs
-            .cell_nodes(position)
-            .iter()
-            .zip(table.row(point, 0))
-        {
-            for (out, value) in out.iter_mut().zip(&self.values[node as usize * width..]) {
-                *out += basis * value;
-            }
-        }
+    /// The reals of a value.
+    pub(crate) fn value_width(&self) -> usize {
+        self.width() * Sampler::directions(self.dofs)
     }
 
-    /// The gradient in a cell, at a point where its element is tabulated with first derivatives.
-    pub(super) fn gradient(
-        &self,
-        position: usize,
-        table: &Table,
-        point: usize,
-        frame: &Frame,
-        out: &mut [f64],
-    ) {
-        let (width, dim) = (self.width(), self.dofs.mesh().space_dim());
-        let nodes = self.dofs.cell_nodes(position);
-        let map = frame.gradient_map();
-        for k in 0..width {
-            let along = |a: usize| {
-                let terms = nodes.iter().zip(table.row(point, 1 + a));
-                terms
-                    .map(|(&node, basis)| basis * self.values[node as usize * width + k])
-                    .sum()
-            };
-            let gradient = map * Vector3::new(along(0), along(1), along(2));
-            for a in 0..dim {
-                out[(k / self.parts * dim + a) * self.parts + k % self.parts] = gradient[a];
-            }
+    /// Makes `local` the field on a cell of the support.
+    pub(super) fn load(&self, position: usize, local: &mut Local) {
+        local.load(self.dofs, position, self.values, [self.width(), self.parts]);
+    }
+
+    /// The values in a cell of the support, at one of the sampler's points after another.
+    pub(crate) fn sample(&self, sampler: &Sampler, position: usize, out: &mut [f64]) {
+        let mut local = Local::default();
+        self.load(position, &mut local);
+        for (point, out) in out.chunks_exact_mut(self.value_width()).enumerate() {
+            sampler.value(&local, point, out);
         }
     }
 
     /// The value at reference coordinates of a cell of the support.
     pub(super) fn value_in(&self, position: usize, xi: [f64; 3]) -> Vec<f64> {
-        let mut value = vec![0.0; self.width()];
-        self.value(position, &self.tabulate(position, xi, 0), 0, &mut value);
+        let mut value = vec![0.0; self.value_width()];
+        self.sample(&self.sampler(position, xi, 0), position, &mut value);
         value
     }
 
@@ -83,52 +68,39 @@ impl View<'_> {
 
     pub(super) fn gradient_at(&self, x: [f64; 3]) -> Result<Vec<f64>, SpaceError> {
         let (position, xi) = self.locate(x)?;
-        let mesh = self.dofs.mesh();
-        let block = &mesh.layout().blocks[mesh.layout().block_of(position)];
-        let frame = Frame::new(
-            mesh,
-            position,
-            &block.cell_type.basis().tabulate(&[xi], 1),
-            0,
-        );
-        let mut gradient = vec![0.0; self.width() * mesh.space_dim()];
-        self.gradient(
-            position,
-            &self.tabulate(position, xi, 1),
-            0,
-            &frame,
-            &mut gradient,
-        );
+        let (sampler, mut local) = (self.sampler(position, xi, 1), Local::default());
+        self.load(position, &mut local);
+        let mut gradient = vec![0.0; self.value_width() * self.dofs.mesh().space_dim()];
+        sampler.gradient(&local, 0, &sampler.frame(position, 0), &mut gradient);
         self.finite(gradient, x)
     }
 
     /// The value at each node of the mesh, in the user's order, and whether the field reaches it.
+    /// Unless the field is continuous, it is the mean of those in the cells around the node.
     pub(super) fn at_nodes(&self) -> (Vec<f64>, Vec<bool>) {
-        let (mesh, width) = (self.dofs.mesh(), self.width());
-        let layout = mesh.layout();
+        let (mesh, width) = (self.dofs.mesh(), self.value_width());
+        let (layout, is_continuous) = (mesh.layout(), self.dofs.is_continuous());
         let mut values = vec![0.0; mesh.node_count() * width];
-        let mut reached = vec![false; mesh.node_count()];
+        let mut counts = vec![0_u32; mesh.node_count()];
+        let (mut local, mut value) = (Local::default(), vec![0.0; width]);
         for (b, block) in layout.blocks.iter().enumerate() {
-            let table = self
-                .dofs
-                .element(b)
-                .basis()
-                .tabulate(block.cell_type.nodes(), 0);
+            let sampler = Sampler::new(self.dofs, b, block.cell_type.nodes());
             for position in block.positions.clone().filter(|&p| self.covers(p)) {
-                for (local, &point) in layout.nodes(position).iter().enumerate() {
+                self.load(position, &mut local);
+                for (k, &point) in layout.nodes(position).iter().enumerate() {
                     let node = layout.node_at[point as usize] as usize;
-                    if !std::mem::replace(&mut reached[node], true) {
-                        self.value(
-                            position,
-                            &table,
-                            local,
-                            &mut values[node * width..][..width],
-                        );
+                    if is_continuous && counts[node] > 0 {
+                        continue;
+                    }
+                    counts[node] += 1;
+                    sampler.value(&local, k, &mut value);
+                    for (mean, value) in values[node * width..].iter_mut().zip(&value) {
+                        *mean += (value - *mean) / f64::from(counts[node]);
                     }
                 }
             }
         }
-        (values, reached)
+        (values, counts.iter().map(|&count| count > 0).collect())
     }
 
     pub(super) fn covers(&self, position: usize) -> bool {
@@ -141,9 +113,9 @@ impl View<'_> {
         values.chunks_exact(self.parts).map(number).collect()
     }
 
-    fn tabulate(&self, position: usize, xi: [f64; 3], order: usize) -> Table {
+    fn sampler(&self, position: usize, xi: [f64; 3], order: usize) -> Sampler<'_> {
         let block = self.dofs.mesh().layout().block_of(position);
-        self.dofs.element(block).basis().tabulate(&[xi], order)
+        Sampler::up_to(order, self.dofs, block, &[xi])
     }
 
     fn locate(&self, x: [f64; 3]) -> Result<(usize, [f64; 3]), SpaceError> {

@@ -3,8 +3,10 @@
 use std::array::from_fn;
 use std::collections::HashMap;
 
+use fe_core::element::Mapping;
 use fe_core::mesh::MeshData;
 use fe_core::reference::{Basis, CellType};
+use fe_core::space::Sampler;
 
 use super::NodalField;
 use super::cell::VtkCell;
@@ -27,12 +29,11 @@ impl Grid {
     pub fn new(mesh: &MeshData, fields: &[NodalField]) -> Self {
         let layout = mesh.layout();
         let mut degree = 1;
-        let mut continuous = true;
+        let continuous = fields.iter().all(|field| field.dofs.is_continuous());
         for (index, block) in layout.blocks.iter().enumerate() {
             degree = degree.max(block.cell_type.degree());
             for element in fields.iter().map(|field| field.dofs.element(index)) {
                 degree = degree.max(element.degree());
-                continuous &= !element.entity_dofs(0, 0).is_empty();
             }
         }
         let samplers: Vec<_> = (0..layout.blocks.len())
@@ -68,7 +69,14 @@ impl Grid {
             let nodes = layout.nodes(position);
             let node = |k: usize| layout.points[nodes[k] as usize];
             let sampler = &samplers[layout.block_of(position)];
-            for sample in sampler.oriented(node) {
+            let Samples { samples, mapped } = sampler.oriented(node);
+            let mapped: Vec<_> = (fields.iter().zip(mapped).zip(&present))
+                .map(|((field, sampler), &is_present)| {
+                    let sampler = sampler.as_ref().filter(|_| is_present)?;
+                    Some(sampler.values(position, field.values, field.components))
+                })
+                .collect();
+            for (index, sample) in samples.iter().enumerate() {
                 let next = grid.points.len();
                 let point = numbering.number(piece, &sample.vertices, nodes, next);
                 grid.connectivity.push(point as i64);
@@ -79,13 +87,14 @@ impl Grid {
                     .push(from_fn(|a| combine(&sample.geometry, |k| node(k)[a])));
                 for (f, field) in fields.iter().enumerate() {
                     let dofs = field.dofs.cell_nodes(position);
-                    grid.values[f].extend((0..field.components).map(|c| {
+                    let width = field.value_components();
+                    grid.values[f].extend((0..width).map(|c| {
                         let value =
                             |k: usize| field.values[dofs[k] as usize * field.components + c];
-                        if present[f] {
-                            combine(&sample.fields[f], value)
-                        } else {
-                            f64::NAN
+                        match &mapped[f] {
+                            Some(values) => values[index * width + c],
+                            None if present[f] => combine(&sample.fields[f], value),
+                            None => f64::NAN,
                         }
                     }));
                 }
@@ -128,32 +137,49 @@ struct Sample {
     fields: Vec<Weights>,
 }
 
-struct BlockSampler {
-    code: u8,
+/// What is needed at all nodes of a VTK cell.
+struct Samples<'a> {
     samples: Vec<Sample>,
+    /// For each field whose functions differ from cell to cell, what takes the place of weights.
+    mapped: Vec<Option<Sampler<'a>>>,
+}
+
+struct BlockSampler<'a> {
+    code: u8,
+    samples: Samples<'a>,
     /// For a solid: the same with two axes exchanged, which turns it inside out.
-    mirrored: Option<Vec<Sample>>,
+    mirrored: Option<Samples<'a>>,
     /// The derivatives of the geometry's basis along each axis, at the centroid.
     tangents: [Weights; 3],
 }
 
-impl BlockSampler {
-    fn new(mesh: &MeshData, block: usize, fields: &[NodalField], degree: usize) -> Self {
+impl<'a> BlockSampler<'a> {
+    fn new(mesh: &MeshData, block: usize, fields: &[NodalField<'a>], degree: usize) -> Self {
         let cell_type = mesh.layout().blocks[block].cell_type;
         let shape = cell_type.shape();
         let cell = VtkCell::new(shape, degree);
         let bases: Vec<_> = fields
             .iter()
-            .map(|field| field.dofs.element(block).basis())
+            .map(|field| &field.dofs.element(block).components()[0])
             .collect();
+        let at = |nodes: &[[f64; 3]]| {
+            let mapped = fields.iter().map(|&NodalField { dofs, .. }| {
+                let is_mapped = dofs.has_transformations() || dofs.mapping() != Mapping::Identity;
+                is_mapped.then(|| Sampler::new(dofs, block, nodes))
+            });
+            Samples {
+                samples: samples(cell_type, &bases, nodes, degree),
+                mapped: mapped.collect(),
+            }
+        };
         let mirrored = (shape.dim() == 3).then(|| {
             let nodes: Vec<_> = cell.nodes.iter().map(|&[x, y, z]| [y, x, z]).collect();
-            samples(cell_type, &bases, &nodes, degree)
+            at(&nodes)
         });
         let centre = cell_type.basis().tabulate(&[shape.centroid()], 1);
         Self {
             code: cell.code,
-            samples: samples(cell_type, &bases, &cell.nodes, degree),
+            samples: at(&cell.nodes),
             mirrored,
             tangents: from_fn(|a| centre.row(0, 1 + a).iter().copied().enumerate().collect()),
         }
@@ -161,7 +187,7 @@ impl BlockSampler {
 
     /// The samples in the order that gives the cell a positive volume: VTK's volumes and
     /// integrals have the sign of the Jacobian.
-    fn oriented(&self, node: impl Fn(usize) -> [f64; 3]) -> &[Sample] {
+    fn oriented(&self, node: impl Fn(usize) -> [f64; 3]) -> &Samples<'a> {
         let Some(mirrored) = &self.mirrored else {
             return &self.samples;
         };

@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 use fe_core::dofs::DofMap;
 use fe_core::mesh::MeshData;
+use fe_core::space::Sampler;
 
 use crate::MeshFormat;
 use grid::Grid;
@@ -25,7 +26,7 @@ pub struct NodalField<'a> {
     pub name: &'a str,
     /// The numbering, on the mesh that is written.
     pub dofs: &'a DofMap,
-    /// The number of values at each node.
+    /// The number of values at each node: 1 for a vector in H(div) or H(curl).
     pub components: usize,
     /// Component `c` at node `n` is `values[n * components + c]`.
     pub values: &'a [f64],
@@ -124,6 +125,7 @@ pub enum WriteError {
 /// Cells are written at the highest degree of the geometry and the fields, so the file holds the
 /// functions themselves and not a linear approximation. They keep the mesh's order. A field that
 /// lives on a region is NaN outside it, and cells on which none of the fields lives are left out.
+/// If a field may jump between cells, each cell has points of its own.
 ///
 /// # Errors
 ///
@@ -155,6 +157,10 @@ fn write(path: &Path, mesh: &MeshData, fields: &[NodalField]) -> Result<(), Writ
 }
 
 impl NodalField<'_> {
+    fn value_components(&self) -> usize {
+        self.components * Sampler::directions(self.dofs)
+    }
+
     fn check(&self, mesh: &MeshData, earlier: &[NodalField]) -> Result<(), WriteError> {
         let name = self.name.to_owned();
         let (values, nodes, components) = (self.values.len(), self.dofs.len(), self.components);

@@ -57,7 +57,7 @@ pub(super) fn write(
         let mut padded = vec![0.0; points * width];
         for (to, from) in padded
             .chunks_exact_mut(width)
-            .zip(values.chunks_exact(field.components))
+            .zip(values.chunks_exact(field.value_components()))
         {
             slots
                 .iter()
@@ -75,7 +75,7 @@ pub(super) fn write(
 /// The number of components in the file, and where each of the field's goes. VTK's vectors and
 /// tensors are always three-dimensional.
 fn slots(field: &NodalField, space_dim: usize) -> (usize, Vec<usize>) {
-    match (field.is_vector, field.components) {
+    match (field.is_vector, field.value_components()) {
         (true, count @ ..3) => (3, (0..count).collect()),
         (false, 4) if space_dim == 2 => (9, vec![0, 1, 3, 4]),
         (_, count) => (count, (0..count).collect()),

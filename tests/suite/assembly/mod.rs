@@ -3,7 +3,7 @@
 mod errors;
 mod facets;
 mod geometry;
-mod meshes;
+pub mod meshes;
 mod plain_loop;
 mod regions;
 mod threads;

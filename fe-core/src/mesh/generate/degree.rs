@@ -10,7 +10,11 @@ use crate::mesh::{
     validate::check_untangled,
 };
 use crate::reference::{CellShape, CellType, Table};
-use crate::{dofs::DofMap, shape::Vector, space::Function};
+use crate::{
+    dofs::DofMap,
+    shape::Vector,
+    space::{Function, Sampler},
+};
 
 impl<const D: usize> Mesh<D> {
     /// A copy whose cells have a geometry of degree 1, 2 or 3, with all their inner nodes. Raise
@@ -165,6 +169,13 @@ fn displace(mesh: &MeshData, dofs: &DofMap, values: &[f64]) -> Result<Source, Me
             "the displacement is defined on a region only; give one on the whole mesh".to_owned(),
         );
     }
+    if !dofs.is_continuous() {
+        return refuse(
+            "the displacement may jump between cells, which would tear the mesh; project it \
+             into a `Lagrange` space"
+                .to_owned(),
+        );
+    }
     let (layout, dim) = (mesh.layout(), mesh.space_dim());
     let is_cubic = |block: &crate::mesh::Block| complete_type(block.cell_type.shape(), 3).is_some();
     let limit = if layout.blocks.iter().all(is_cubic) {
@@ -181,8 +192,9 @@ fn displace(mesh: &MeshData, dofs: &DofMap, values: &[f64]) -> Result<Source, Me
         let cell_type = source
             .cells
             .cell_type(layout.cell_at[block.positions.start] as usize);
-        let table = dofs.element(index).basis().tabulate(cell_type.nodes(), 0);
+        let sampler = Sampler::new(dofs, index, cell_type.nodes());
         for position in block.positions.clone() {
+            let u = sampler.values(position, values, dim);
             for (local, &node) in source
                 .cells
                 .nodes(layout.cell_at[position] as usize)
@@ -193,9 +205,7 @@ fn displace(mesh: &MeshData, dofs: &DofMap, values: &[f64]) -> Result<Source, Me
                     continue;
                 }
                 for axis in 0..dim {
-                    let terms = dofs.cell_nodes(position).iter().zip(table.row(local, 0));
-                    let u = terms.map(|(&dof, weight)| weight * values[dof as usize * dim + axis]);
-                    source.points[node as usize][axis] += u.sum::<f64>();
+                    source.points[node as usize][axis] += u[local * dim + axis];
                 }
             }
         }

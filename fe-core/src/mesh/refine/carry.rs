@@ -13,7 +13,9 @@ use crate::mesh::{
     Cells, EntitySet, Facets, InteriorFacets, LocalEntity, Markers, Side, cell_list::vertex_set,
 };
 use crate::reference::CellShape;
-use crate::space::{Function, Number, Numbering, Space, SpaceError};
+use crate::space::{
+    Function, Number, Numbering, Recurring, Sites, Space, SpaceError, View, by_functionals,
+};
 
 /// What [`Refinement::carry`] takes from the coarse mesh to the fine one.
 #[diagnostic::on_unimplemented(
@@ -99,9 +101,7 @@ struct SameElements(DofMap);
 
 impl Family for SameElements {
     fn element(&self, shape: CellShape) -> Result<Arc<Element>, ElementError> {
-        let blocks = 0..self.0.mesh().layout().blocks.len();
-        let mut elements = blocks.map(|block| self.0.element(block));
-        let element = elements.find(|element| element.shape() == shape);
+        let element = self.0.elements().find(|element| element.shape() == shape);
         Ok(element.expect("a child has its parent's shape").clone())
     }
 }
@@ -205,8 +205,17 @@ impl Relation {
     fn interpolate(&self, fields: (&Field, &Field), parts: usize, values: &[f64], out: &mut [f64]) {
         let (coarse, fine) = fields;
         let (layout, width) = (self.fine.layout(), fine.components * parts);
-        let values = &values[coarse.offset * parts..];
         let out = &mut out[fine.offset * parts..];
+        if !fine.dofs.is_nodal() {
+            let mut source = Recurring::new(View::new(coarse, parts, values));
+            let mut read = |Sites { position, xi, .. }: Sites, out: &mut [f64]| {
+                let embedding = &self.plan.child(layout.cell_at[position] as usize).embedding;
+                let xi: Vec<_> = xi.iter().map(|&xi| embedding.apply(xi)).collect();
+                source.read(self.parent_at(position), &xi, out);
+            };
+            return by_functionals(fine, parts, &mut read, out);
+        }
+        let values = &values[coarse.offset * parts..];
         let mut done = vec![false; fine.dofs.len()];
         let mut tables = FxHashMap::default();
         for position in fine.dofs.support().positions().iter().map(|&p| p as usize) {
