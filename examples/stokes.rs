@@ -8,8 +8,9 @@
 //!
 //! - The channel [0, 2] × [0, 1] has u = (4y(1 − y), 0) on the left, u = 0 on its walls, and the
 //!   natural condition (∇u) n = p n on the right. The elements hold Poiseuille's solution exactly.
-//! - The cavity [0, 1]² has u = (4x(1 − x), 0) on its lid, u = 0 on its walls, and ∫ p = 0. The
-//!   reference values are those of GetFEM and scikit-fem on the same mesh.
+//! - The cavity [0, 1]² has u = (4x(1 − x), 0) on its lid, u = 0 on its walls, and ∫ p = 0, which a
+//!   global multiplier c imposes through ∫ c q + d p. The reference values are those of GetFEM and
+//!   scikit-fem on the same mesh.
 
 mod common;
 
@@ -22,15 +23,22 @@ fn stokes((u, p): (Vector, Scalar), (v, q): (Vector, Scalar), w: Point) -> f64 {
     inner(grad(u), grad(v)) - p * div(v) - q * div(u)
 }
 
-fn taylor_hood(mesh: &Mesh<2>) -> weakform::Result<Space<2, (Vector, Scalar)>> {
-    let velocity = Space::vector(mesh, Lagrange(2))?;
-    let pressure = Space::scalar(mesh, Lagrange(1))?;
-    Ok(Space::mixed((&velocity, &pressure))?)
+#[bilinear_form]
+fn zero_mean((p, c): (Scalar, Scalar), (q, d): (Scalar, Scalar), w: Point) -> f64 {
+    c * q + d * p
+}
+
+fn taylor_hood(mesh: &Mesh<2>) -> weakform::Result<(Space<2, Vector>, Space<2>)> {
+    Ok((
+        Space::vector(mesh, Lagrange(2))?,
+        Space::scalar(mesh, Lagrange(1))?,
+    ))
 }
 
 fn channel() -> weakform::Result<()> {
     let mesh = reference_mesh("rect.msh")?;
-    let space = taylor_hood(&mesh)?;
+    let (velocity, pressure) = taylor_hood(&mesh)?;
+    let space = Space::mixed((&velocity, &pressure))?;
     let parabola = |[_, y]: [f64; 2]| [4.0 * y * (1.0 - y), 0.0];
     let fixed = Constraints::new(&space)
         .fix_part::<0>(mesh.facets("left")?, parabola)?
@@ -60,14 +68,14 @@ fn channel() -> weakform::Result<()> {
 fn cavity() -> weakform::Result<()> {
     let mesh = reference_mesh("square.msh")?;
     let lid = |[x, _]: [f64; 2]| [4.0 * x * (1.0 - x), 0.0];
-    // An enclosed flow leaves the level of the pressure open. Pin it at a corner, then shift it.
-    let fixed = Constraints::new(&taylor_hood(&mesh)?)
+    // An enclosed flow leaves the level of the pressure open. One more unknown settles it.
+    let (velocity, pressure) = taylor_hood(&mesh)?;
+    let space = Space::mixed((&velocity, &pressure, &Space::global_scalar(&mesh)?))?;
+    let fixed = Constraints::new(&space)
         .fix_part::<0>(mesh.boundary(), [0.0, 0.0])?
-        .fix_part::<0>(mesh.facets("top")?, lid)?
-        .fix_part::<1>([0.0, 0.0], 0.0)?;
-    let (u, p) = solve(&stokes(), &LinearForm::zero(), &fixed)?.split();
-    let one = p.space().interpolate(|_| 1.0)?;
-    let p = p.add_scaled(-p.integral()? / one.integral()?, &one)?;
+        .fix_part::<0>(mesh.facets("top")?, lid)?;
+    let a = stokes().in_parts::<0, 1>() + zero_mean().in_parts::<1, 2>();
+    let (u, p, _) = solve(&a, &LinearForm::zero(), &fixed)?.split();
 
     println!("cavity");
     let tolerance = Relative(1e-8);

@@ -40,6 +40,12 @@ pub enum Error {
     /// Elastic constants describe no stable material.
     #[error(transparent)]
     Elastic(#[from] ElasticError),
+    /// A mixed function with a part on facets is written to one file.
+    #[error(
+        "a field that lives on facets needs a file of its own; `split` the function, and write \
+         each part"
+    )]
+    MixedWithFacets,
     /// A form cannot be assembled or evaluated.
     #[error(transparent)]
     Form(#[from] FormError),

@@ -45,6 +45,8 @@ mod manual {
     mod readme {}
     #[doc = include_str!("../docs/forms.md")]
     mod forms {}
+    #[doc = include_str!("../docs/weak-constraints.md")]
+    mod weak_constraints {}
     #[doc = include_str!("../docs/meshes.md")]
     mod meshes {}
     #[doc = include_str!("../docs/generation.md")]

@@ -98,6 +98,11 @@ fn write(
             fields: fields.len(),
         });
     }
+    // Fields on facets are written with those facets as the cells.
+    let on_facets = fields.iter().any(|f| f.dofs.on_facet_mesh().is_some());
+    if on_facets && fields.len() > 1 {
+        return Err(Error::MixedWithFacets);
+    }
     let suffixed = |name| {
         parts
             .iter()
@@ -109,12 +114,12 @@ fn write(
         for (_, values) in parts {
             nodal.push(NodalField {
                 name: &names[nodal.len()],
-                dofs: &field.dofs,
+                dofs: field.dofs.on_facet_mesh().unwrap_or(&field.dofs),
                 components: field.components,
                 values: &values[field.offset..][..field.len()],
                 is_vector: shape.rank == 1,
             });
         }
     }
-    Ok(write_vtu(path, fields[0].dofs.mesh(), &nodal)?)
+    Ok(write_vtu(path, nodal[0].dofs.mesh(), &nodal)?)
 }

@@ -14,6 +14,7 @@ mod language;
 mod lifting;
 mod linear;
 mod mixed;
+mod multipliers;
 mod nitsche;
 mod nonlinear;
 mod one_interval;

@@ -72,7 +72,7 @@ fn estimate(integrand: &Integrand, views: &[View]) -> usize {
         .iter()
         .chain(integrand.trial)
         .chain(functions);
-    let degrees = fields.flat_map(|f| views.iter().map(|view| f.dofs.element(view.block).degree()));
+    let degrees = fields.flat_map(|f| views.iter().map(|view| f.dofs.degree_in(view.block)));
     let element_degree = degrees.max().unwrap_or(1);
 
     let degree_of = |input: Input| {
@@ -86,7 +86,7 @@ fn estimate(integrand: &Integrand, views: &[View]) -> usize {
         };
         let view = &views[slot.side.min(views.len() - 1)];
         if let Some(field) = field_of(role, slot.field) {
-            let degree = field.dofs.element(view.block).degree();
+            let degree = field.dofs.degree_in(view.block);
             // A Piola map that varies is rational. It multiplies values and derivatives alike.
             if field.dofs.mapping() != Mapping::Identity && !block(view).affine {
                 return Some(degree + 1);

@@ -7,8 +7,9 @@ use std::sync::Arc;
 
 use super::error::{AssemblyError, Result};
 use super::integrand::{Data, Integrand, Role, Source, check_mesh};
+use super::multipliers::{self, is_ordinary};
 use super::{Domain, Term};
-use crate::dofs::Field;
+use crate::dofs::{Field, OnFacets};
 use crate::kernel::{Input, Kind, Measure, Output, Rank, Slot};
 use crate::mesh::{Cells, Facets, InteriorFacets, MeshData, Side};
 use crate::reference::CellShape;
@@ -22,7 +23,7 @@ pub(super) fn resolve(
 ) -> Result<Domain> {
     if let Some(domain) = &term.domain {
         check(term, mesh, domain)?;
-        return Ok(domain.clone());
+        return multipliers::domain(term, test, trial, domain.clone());
     }
     let region = || -> Result<Cells> {
         let test = support(test, |field| term.kernel.declares_test(field))?;
@@ -40,12 +41,13 @@ pub(super) fn resolve(
             (a, b) => a.or(b).unwrap_or_else(|| Cells::all(mesh)),
         })
     };
-    Ok(match term.kernel.signature().measure {
+    let usual = match term.kernel.signature().measure {
         // Cells where no field lives are passed over in any case.
         Measure::Point => Domain::Cells(Cells::all(mesh)),
         Measure::Facet => Domain::Facets(region()?.boundary()),
         Measure::InteriorFacet => Domain::InteriorFacets(InteriorFacets::within(&region()?)?),
-    })
+    };
+    multipliers::domain(term, test, trial, usual)
 }
 
 /// Where a term is evaluated for values at points of `target`: on its own domain, which must be
@@ -92,7 +94,7 @@ fn union(a: &Cells, b: &Cells) -> Result<Cells> {
 
 /// The cells where any of the fields that count lives.
 fn support(fields: &[Field], counts: impl Fn(usize) -> bool) -> Result<Option<Cells>> {
-    let counted = (0..fields.len()).filter(|&field| counts(field));
+    let counted = (0..fields.len()).filter(|&field| counts(field) && is_ordinary(&fields[field]));
     let mut supports = counted.map(|field| fields[field].dofs.support());
     let first = supports.next().cloned();
     first
@@ -157,6 +159,8 @@ pub(super) struct Grouper<'a> {
     integrand: &'a Integrand<'a>,
     /// The regions, short of the whole mesh, on which fields and coefficients live.
     supports: Vec<&'a Cells>,
+    /// The fields on facets, each with the bit of its support, which holds no cell.
+    on_facets: Vec<(u128, &'a OnFacets)>,
 }
 
 impl<'a> Grouper<'a> {
@@ -170,11 +174,16 @@ impl<'a> Grouper<'a> {
         let sources = sources
             .map(|(source, _)| source)
             .chain(&integrand.coefficients);
-        let all = fields.map(|field| field.dofs.support());
+        let functions = sources.clone().filter_map(|source| match source.data {
+            Data::Function(field, _) => Some(field),
+            _ => None,
+        });
+        let all = fields.clone().map(|field| field.dofs.support());
         let all = all.chain(sources.filter_map(|source| source.support()));
         let mut grouper = Self {
             integrand,
             supports: Vec::new(),
+            on_facets: Vec::new(),
         };
         for cells in all.filter(|cells| !cells.is_all()) {
             if grouper.bit(cells) == 0 {
@@ -187,6 +196,12 @@ impl<'a> Grouper<'a> {
                 grouper.supports.push(cells);
             }
         }
+        for Field { dofs, .. } in fields.chain(functions) {
+            let home = dofs
+                .on_facets()
+                .map(|home| (grouper.bit(dofs.support()), home));
+            grouper.on_facets.extend(home);
+        }
         Ok(grouper)
     }
 
@@ -196,7 +211,7 @@ impl<'a> Grouper<'a> {
         let mut members: BTreeMap<(View, Option<View>), [Vec<u32>; 2]> = BTreeMap::new();
         let mut groups = Vec::new();
         match domain {
-            Domain::Cells(cells) if self.supports.is_empty() => {
+            Domain::Cells(cells) if self.supports.iter().all(|s| s.is_empty()) => {
                 let layout = self.integrand.mesh.layout();
                 let same_block = |mut positions: &'d [u32]| {
                     layout.blocks.iter().map(move |block| {
@@ -268,7 +283,13 @@ impl<'a> Grouper<'a> {
         let layout = self.integrand.mesh.layout();
         let block = layout.block_of(position as usize);
         let mut vertices = [0; 4];
+        let mut presence = self.presence(position);
         if let Some(facet) = facet {
+            for (bit, home) in &self.on_facets {
+                if !home.nodes(Side { position, facet }).is_empty() {
+                    presence |= bit;
+                }
+            }
             let local = layout.blocks[block].cell_type.shape().facets()[usize::from(facet)];
             vertices[..local.len()].copy_from_slice(local);
         }
@@ -276,7 +297,7 @@ impl<'a> Grouper<'a> {
             block,
             facet,
             vertices,
-            presence: self.presence(position),
+            presence,
         }
     }
 

@@ -109,6 +109,24 @@ pub enum AssemblyError {
         form: &'static str,
         name: &'static str,
     },
+    /// The form differentiates a field that lives on facets.
+    #[error(
+        "form `{form}` takes a derivative of `{name}`, which lives on facets and has none in a \
+         form; integrate by parts, or use a field on the cells"
+    )]
+    FacetFieldDerivative {
+        form: &'static str,
+        name: &'static str,
+    },
+    /// An integral over cells uses a field that lives on facets.
+    #[error(
+        "form `{form}` is integrated over cells, but uses `{name}`, which lives on facets; put \
+         the terms with `{name}` into a form of their own, with `w: FacetPoint`"
+    )]
+    FacetFieldInCells {
+        form: &'static str,
+        name: &'static str,
+    },
     /// A coefficient is needed where it has no value.
     #[error(
         "form `{form}` needs `{name}` at cell {cell}, where it is not defined; define it there, \

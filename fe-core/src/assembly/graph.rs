@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::multipliers;
 use super::schedule::Shared;
 use crate::dofs::{ABSENT, DofMap};
 
@@ -98,6 +99,8 @@ impl Graph {
     /// Nodes meet in a cell, across the `neighbours` of a cell, and where `extra` lists a trial
     /// node for a test node.
     pub(super) fn new(test: &DofMap, trial: &DofMap, neighbours: &Lists, extra: &Lists) -> Self {
+        let on_facets = multipliers::meetings(test, trial, extra);
+        let extra = on_facets.as_ref().unwrap_or(extra);
         let mut blocks = Vec::new();
         let mut offset_count = 0;
         for (index, block) in test.mesh().layout().blocks.iter().enumerate() {

@@ -2,18 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use super::domain::Group;
+use super::domain::{Group, View};
 use super::error::{AssemblyError, Result};
 use super::geometry::{Geometry, Map};
 use super::integrand::{Data, Integrand, Numbers, Role, Source, element_slot};
 use super::jacobian::NORMAL;
+use super::multipliers;
 use super::product::{Panels, Product, reserve};
 use super::tables::{Tables, order};
 use super::transformation::Transformation;
 use super::{PointClosure, PointValues};
-use crate::dofs::{DofMap, Field};
+use crate::dofs::{DofMap, Field, OnFacets};
 use crate::element::Mapping;
 use crate::kernel::{Input, Slot};
+use crate::mesh::Side;
 use crate::simd::{Batch, InstructionSet, Job, LANES, Lanes};
 
 /// Working memory for the inputs.
@@ -153,11 +155,11 @@ impl<'a> Inputs<'a> {
                     varies = true;
                 }
                 Data::Function(field, numbers) => {
-                    let (block, map) = (group.views[side].block, &maps[side]);
+                    let (view, map) = (&group.views[side], &maps[side]);
                     let (feed, derivatives) =
-                        FunctionFeed::new(field, numbers, side, block, map, &slots);
+                        FunctionFeed::new(field, numbers, side, view, map, &slots);
                     let order = derivatives.iter().map(|&d| order(d)).max().unwrap_or(0);
-                    let table = tables.get(field.dofs.element(block).components(), &map.xi, order);
+                    let table = multipliers::table(&field.dofs, view, &map.xi, order, tables);
                     let is_mapped = order > 0 || field.dofs.mapping() != Mapping::Identity;
                     varies |= is_mapped && !map.is_constant();
                     varies |= !derivatives.iter().all(|&d| table.is_constant(d));
@@ -336,6 +338,8 @@ struct FunctionFeed<'a> {
     /// The nodes of the block's cells, and the position of the first of these.
     nodes: &'a [u32],
     first_position: usize,
+    /// What has the nodes instead if the field lives on facets, and the members' local facet.
+    on_facets: Option<(&'a OnFacets, u8)>,
     /// The numbering, if it has transformations.
     transformed: Option<&'a DofMap>,
     /// The field's own reals, `width` for each node.
@@ -361,7 +365,7 @@ impl<'a> FunctionFeed<'a> {
         field: &'a Field,
         numbers: Numbers<'a>,
         side: usize,
-        block: usize,
+        &View { block, facet, .. }: &View,
         map: &Map,
         slots: &[(usize, Slot)],
     ) -> (Self, Vec<usize>) {
@@ -392,6 +396,7 @@ impl<'a> FunctionFeed<'a> {
             side,
             nodes: field.dofs.block_nodes(block),
             first_position: field.dofs.mesh().layout().blocks[block].positions.start,
+            on_facets: field.dofs.on_facets().zip(facet),
             transformed: field.dofs.has_transformations().then_some(&field.dofs),
             reals: &numbers.reals[field.offset * numbers.stride..],
             width: field.components * numbers.stride,
@@ -407,8 +412,16 @@ impl<'a> FunctionFeed<'a> {
         let functions = self.basis.depth;
 
         for lane in 0..LANES {
-            let nodes = &self.nodes[(cells[lane] as usize - self.first_position) * functions..]
-                [..functions];
+            let nodes = match self.on_facets {
+                Some((home, facet)) => home.nodes(Side {
+                    position: cells[lane],
+                    facet,
+                }),
+                None => {
+                    &self.nodes[(cells[lane] as usize - self.first_position) * functions..]
+                        [..functions]
+                }
+            };
             for (unknowns, index) in unknowns.chunks_exact_mut(functions).zip(&self.columns) {
                 for (unknown, &node) in unknowns.iter_mut().zip(nodes) {
                     unknown.0[lane] = self.reals[node as usize * self.width + index];

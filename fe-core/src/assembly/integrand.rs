@@ -246,6 +246,10 @@ impl<'a> Integrand<'a> {
 
     fn check_derivatives(&self) -> Result<()> {
         for (name, field, slot) in self.field_slots() {
+            if slot.derivative > 0 && field.dofs.on_facets().is_some() {
+                let form = self.signature.name;
+                return Err(AssemblyError::FacetFieldDerivative { form, name });
+            }
             if order(slot.derivative) == 2 && field.dofs.mapping() != Mapping::Identity {
                 let form = self.signature.name;
                 return Err(AssemblyError::SecondDerivative { form, name });

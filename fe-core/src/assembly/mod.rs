@@ -25,6 +25,7 @@ mod inputs;
 mod integrand;
 
 mod jacobian;
+mod multipliers;
 mod pattern;
 mod piola;
 mod point_values;
@@ -59,6 +60,7 @@ use crate::reference::Rule;
 use domain::Grouper;
 use error::Result;
 use integrand::{Arguments, Data, Integrand, check_length, unknown_count};
+use multipliers::Target;
 use scatter::MatrixSink;
 use schedule::Shared;
 use sinks::{CellSink, ChunkSink, PointSink, VectorSink};
@@ -90,17 +92,18 @@ pub fn matrix(
     };
     let integrands = Integrand::all(terms, arguments)?;
     pattern.check(terms)?;
-    let values = Shared::new(values);
-    sweep::integrate(
-        mesh,
-        &integrands,
-        &MatrixSink {
-            pattern,
-            values,
-            stride,
-        },
-        options,
-    )
+    let sink = MatrixSink {
+        pattern,
+        values: Shared::new(values),
+        stride,
+    };
+    let target = Target {
+        test: &pattern.test,
+        pattern: Some(pattern),
+        values: &sink.values,
+        stride,
+    };
+    multipliers::integrate(mesh, &integrands, &sink, target, options)
 }
 
 /// Overwrites `values` with one entry for each test function: the load of linear terms, the
@@ -130,17 +133,18 @@ pub fn vector(
     };
     let integrands = Integrand::all(terms, arguments)?;
     values.fill(0.0);
-    let values = Shared::new(values);
-    sweep::integrate(
-        mesh,
-        &integrands,
-        &VectorSink {
-            test,
-            values,
-            stride,
-        },
-        options,
-    )
+    let sink = VectorSink {
+        test,
+        values: Shared::new(values),
+        stride,
+    };
+    let target = Target {
+        test,
+        pattern: None,
+        values: &sink.values,
+        stride,
+    };
+    multipliers::integrate(mesh, &integrands, &sink, target, options)
 }
 
 /// The components of the integral of the terms, with functions given for their arguments.

@@ -10,6 +10,7 @@ use super::domain;
 use super::error::{AssemblyError, Result};
 use super::graph::{Graph, Lists};
 use super::integrand::{check_mesh, unknown_count};
+use super::multipliers::is_ordinary;
 use super::{Domain, Term};
 use crate::dofs::{ABSENT, Field};
 use crate::kernel::{Kind, Measure};
@@ -165,6 +166,11 @@ impl Pattern {
         &self.couplings[test * self.trial.len() + trial]
     }
 
+    /// The entries in the rows of a test field.
+    pub(super) fn entries_of(&self, field: &Field) -> Range<usize> {
+        self.row_starts[field.offset] as usize..self.row_starts[field.offset + field.len()] as usize
+    }
+
     fn column_indices(&self) -> Vec<u32> {
         let mut columns = Vec::with_capacity(self.nnz());
         for (field, couplings) in self
@@ -270,7 +276,7 @@ fn first_reached(test: &[Field], row_starts: &[u32]) -> Vec<Vec<Range<usize>>> {
     let mesh = test[0].dofs.mesh();
     let schedule = mesh.schedule();
     let mut entries = vec![Vec::new(); schedule.order().len()];
-    for field in test {
+    for field in test.iter().filter(|field| is_ordinary(field)) {
         let mut owners = vec![0_u32; field.dofs.len()];
         for &chunk in schedule.order().iter().rev() {
             let positions = schedule.positions(chunk);

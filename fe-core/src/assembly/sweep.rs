@@ -43,6 +43,7 @@ impl<'a> Contribution<'a> {
 ///
 /// The callers of both methods must keep to a [`Schedule`]: while one thread works on a chunk, no
 /// other may work on that chunk, or on cells that share a point with the cells that it adds to.
+/// The rows of global unknowns need more care: see [`multipliers`](super::multipliers).
 pub(super) trait Sink: Sync {
     /// Is called once for each chunk of the mesh's own schedule, before the chunk adds anything.
     ///

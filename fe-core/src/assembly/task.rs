@@ -9,6 +9,7 @@ use super::factorised::Factors;
 use super::geometry::{Geometry, Map, PIOLA, Wants};
 use super::inputs::{InputMemory, Inputs};
 use super::integrand::{Data, Integrand, Role};
+use super::multipliers;
 use super::product::{Panels, Product, reserve};
 use super::program::{Builder, Program, SLOTS};
 use super::pullback::{self, Argument, Blocks, LARGEST, PullBack, Tensor, Weighting};
@@ -208,14 +209,8 @@ impl<'a> Task<'a> {
             if !is_basis {
                 return Arc::new(Tabulation::one(xi.len()));
             }
-            tables.get(
-                fields[field]
-                    .dofs
-                    .element(self.group.views[side].block)
-                    .components(),
-                xi,
-                order,
-            )
+            let (dofs, view) = (&fields[field].dofs, &self.group.views[side]);
+            multipliers::table(dofs, view, xi, order, tables)
         })
     }
 

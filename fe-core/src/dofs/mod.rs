@@ -5,7 +5,9 @@
 
 mod fit;
 mod functionals;
+mod home;
 mod numbering;
+mod on_facets;
 mod points;
 #[cfg(test)]
 mod tests;
@@ -18,6 +20,8 @@ use crate::element::{Continuity, Element, ElementError, Family, Mapping};
 use crate::mesh::{Cells, MeshData, Side};
 
 pub use functionals::{Functionals, Measured, Sample};
+use home::Home;
+pub(crate) use on_facets::{OnFacets, project};
 pub(crate) use points::Stencil;
 pub use transformation::Transformation;
 
@@ -34,6 +38,7 @@ pub const ABSENT: u32 = u32::MAX;
 pub struct DofMap(Arc<Inner>);
 
 struct Inner {
+    home: Home,
     support: Cells,
     /// Indexed by block.
     elements: Vec<Arc<Element>>,
@@ -84,6 +89,7 @@ impl DofMap {
             (len, Some(nodes))
         };
         let mut inner = Inner {
+            home: Home::Cells,
             support: support.clone(),
             inward: fit::inward_normals(support, &elements)?,
             patches: (elements.iter())
@@ -107,7 +113,8 @@ impl DofMap {
 
     /// The family, as it is written in a program.
     pub fn family(&self) -> &str {
-        self.element(self.0.occupied[0]).name()
+        let dofs = self.on_facet_mesh().unwrap_or(self);
+        dofs.element(dofs.0.occupied[0]).name()
     }
 
     /// How functions are carried from the reference cell.
@@ -117,6 +124,9 @@ impl DofMap {
 
     /// What neighbouring cells agree on.
     pub fn continuity(&self) -> Continuity {
+        if !matches!(self.0.home, Home::Cells) {
+            return Continuity::Value;
+        }
         let first = self.element(self.0.occupied[0]).continuity();
         let all = self.elements().map(|element| element.continuity());
         all.fold(first, Continuity::weaker)
@@ -212,6 +222,7 @@ impl DofMap {
         let (a, b) = (&self.0, &other.0);
         Arc::ptr_eq(a, b)
             || Arc::ptr_eq(self.mesh(), other.mesh())
+                && a.home.same_as(&b.home)
                 && a.elements
                     .iter()
                     .zip(&b.elements)

@@ -224,7 +224,7 @@ impl MeshData {
         })
     }
 
-    fn valid(space_dim: usize, source: Source, bounds: Bounds, thinnest: f64) -> Self {
+    pub(super) fn valid(space_dim: usize, source: Source, bounds: Bounds, thinnest: f64) -> Self {
         let cell_dim = source.cells.cell_type(0).shape().dim();
         // Wide enough for coordinates saved in single precision, unless that would blur two layers
         // of nodes, and never below the rounding of a coordinate.

@@ -24,6 +24,7 @@ mod duplicates;
 mod entities;
 mod entity_set;
 mod error;
+mod facet_mesh;
 mod generate;
 mod geometry;
 mod groups;

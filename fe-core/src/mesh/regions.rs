@@ -321,7 +321,7 @@ region!(Cells, Facets, InteriorFacets, EntitySet);
 
 impl MeshData {
     /// All the sides of the facet that has this one.
-    fn sides_with(&self, side: Side) -> &[Side] {
+    pub(super) fn sides_with(&self, side: Side) -> &[Side] {
         let facets = self
             .entities(self.cell_dim() - 1)
             .of_cell(side.position as usize);

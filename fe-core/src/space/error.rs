@@ -120,6 +120,30 @@ pub enum SpaceError {
         /// The cell that holds it.
         cell: u64,
     },
+    /// A point lies on none of the facets where the field lives.
+    #[error("the point {at} lies on none of the facets where the field is defined")]
+    #[non_exhaustive]
+    OffFacets {
+        /// The point.
+        at: Position,
+    },
+    /// A space cannot be made on some facets.
+    #[error("cannot make a space on these facets: {reason}")]
+    #[non_exhaustive]
+    FacetSpace {
+        /// Why not.
+        reason: String,
+    },
+    /// A field on facets is used where only one on cells will do.
+    #[error("a field that lives on facets cannot {action}")]
+    #[non_exhaustive]
+    LivesOnFacets {
+        /// What was asked, and what to do instead.
+        action: &'static str,
+    },
+    /// One value was asked of a function that may vary in space.
+    #[error("only a function of a global space has one value; use `at` or `integral` for this one")]
+    NotGlobal,
     /// A condition's region holds no node of the field.
     #[error(
         "the condition fixes nothing: the field has no node on these {what}; \

@@ -20,6 +20,7 @@ mod fields;
 mod function;
 mod geometry;
 mod interpolate;
+mod multipliers;
 mod norms;
 mod numbering;
 mod point_data;
@@ -34,7 +35,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::dofs::{ABSENT, DofMap, Field};
+use crate::dofs::{DofMap, Field};
 use crate::element::{Discontinuous, Family, Mapping};
 use crate::mesh::{Cells, Mesh};
 use crate::shape::{Extents, Matrix, Scalar, Shape, Vector};
@@ -108,9 +109,10 @@ impl<const D: usize, K: Shape> Space<D, K> {
         Ok(Self::with(mesh, Numbering::new(vec![(dofs, K::EXTENTS)])?))
     }
 
-    /// The cells where the field is defined.
+    /// The cells where the field is defined, or that have one of its [`facets`](Self::facets).
     pub fn region(&self) -> &Cells {
-        self.fields()[0].dofs.support()
+        let dofs = &self.fields()[0].dofs;
+        dofs.on_facets().map_or(dofs.support(), |home| &home.cells)
     }
 
     /// The number of components of the field.
@@ -185,12 +187,7 @@ impl<const D: usize, K> Space<D, K> {
         let position = self.mesh.layout().position_of[cell] as usize;
         let mut unknowns = Vec::new();
         for field in self.fields() {
-            for &node in field
-                .dofs
-                .cell_nodes(position)
-                .iter()
-                .filter(|&&node| node != ABSENT)
-            {
+            for node in multipliers::cell_nodes(&field.dofs, position) {
                 let first = field.offset + node as usize * field.components;
                 unknowns.extend(first..first + field.components);
             }

@@ -20,6 +20,13 @@ impl<const D: usize, K: Shape> Function<D, K> {
 fn interpolate(field: &Field, name: &str) -> Result<Vec<f64>, MeshError> {
     let (dofs, width) = (&field.dofs, field.value_components());
     let (mesh, layout) = (dofs.mesh(), dofs.mesh().layout());
+    if dofs.is_global() || dofs.on_facets().is_some() {
+        return Err(MeshError::InvalidData {
+            name: name.to_owned(),
+            reason: "point data describe a field on cells, not one on facets or a global one"
+                .into(),
+        });
+    }
     let data = mesh.point_data(name)?.with_width(width)?;
     let missing = |node: usize| MeshError::InvalidData {
         name: name.to_owned(),

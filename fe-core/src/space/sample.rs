@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use super::sampler::{Local, Sampler};
 use super::{Position, SpaceError};
-use crate::dofs::{DofMap, Field};
+use crate::dofs::{DofMap, Field, OnFacets};
 use crate::mesh::MeshData;
 
 /// The unknowns of one field, real or complex, as real numbers.
@@ -13,7 +13,9 @@ use crate::mesh::MeshData;
 /// likewise, but have more components if the element is vector-valued, and gradients as `[component][axis of space][real, imaginary]`.
 #[derive(Clone, Copy, Debug)]
 pub struct View<'a> {
+    /// For a field on facets, its numbering on their own mesh.
     pub(super) dofs: &'a DofMap,
+    pub(super) on_facets: Option<&'a OnFacets>,
     pub(super) components: usize,
     /// 1 for real values, 2 for complex ones.
     pub(super) parts: usize,
@@ -24,7 +26,8 @@ impl<'a> View<'a> {
     /// One field of a vector whose unknowns have `parts` reals each.
     pub(crate) fn new(field: &'a Field, parts: usize, values: &'a [f64]) -> Self {
         Self {
-            dofs: &field.dofs,
+            dofs: field.dofs.on_facet_mesh().unwrap_or(&field.dofs),
+            on_facets: field.dofs.on_facets(),
             components: field.components,
             parts,
             values: &values[field.offset * parts..],
@@ -78,6 +81,9 @@ impl<'a> View<'a> {
     /// The value at each node of the mesh, in the user's order, and whether the field reaches it.
     /// Unless the field is continuous, it is the mean of those in the cells around the node.
     pub(super) fn at_nodes(&self) -> (Vec<f64>, Vec<bool>) {
+        if let Some(home) = self.on_facets {
+            return super::multipliers::at_nodes(home, self);
+        }
         let (mesh, width) = (self.dofs.mesh(), self.value_width());
         let (layout, is_continuous) = (mesh.layout(), self.dofs.is_continuous());
         let mut values = vec![0.0; mesh.node_count() * width];
@@ -119,7 +125,11 @@ impl<'a> View<'a> {
     }
 
     fn locate(&self, x: [f64; 3]) -> Result<(usize, [f64; 3]), SpaceError> {
-        locate(self.dofs.mesh(), x, &|position| self.covers(position))
+        let found = locate(self.dofs.mesh(), x, &|position| self.covers(position));
+        match (found, self.on_facets) {
+            (Err(SpaceError::OutsideMesh { at }), Some(_)) => Err(SpaceError::OffFacets { at }),
+            (found, _) => found,
+        }
     }
 
     fn finite(&self, values: Vec<f64>, x: [f64; 3]) -> Result<Vec<f64>, SpaceError> {

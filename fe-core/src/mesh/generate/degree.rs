@@ -41,7 +41,7 @@ impl<const D: usize> Mesh<D> {
 }
 
 /// The type of a shape and a degree that has all its inner nodes.
-pub(super) fn complete_type(shape: CellShape, degree: usize) -> Option<CellType> {
+pub(in crate::mesh) fn complete_type(shape: CellShape, degree: usize) -> Option<CellType> {
     let fits =
         |t: &CellType| t.shape() == shape && (t.degree() == degree || shape == CellShape::Vertex);
     CellType::ALL

@@ -6,6 +6,7 @@ mod grid;
 mod mesher;
 mod round;
 
+pub(super) use degree::complete_type;
 pub use extrude::Extrusion;
 pub use grid::Diagonal;
 pub use mesher::{Mesher, Outline, OutlineError};

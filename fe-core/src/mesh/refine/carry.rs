@@ -193,8 +193,15 @@ impl Relation {
     fn numbering(&self, coarse: &Numbering) -> Result<Numbering, RefineError> {
         let mut parts = Vec::new();
         for (field, &shape) in coarse.fields.iter().zip(&coarse.shapes) {
+            if field.dofs.on_facets().is_some() {
+                let action = "be carried to a refined mesh; carry its facets, and make a new space";
+                return Err(SpaceError::LivesOnFacets { action }.into());
+            }
             let support = self.cells(field.dofs.support(), "the function or space")?;
-            let dofs = DofMap::new(&support, &SameElements(field.dofs.clone()));
+            let dofs = match field.dofs.is_global() {
+                true => DofMap::global(&self.fine),
+                false => DofMap::new(&support, &SameElements(field.dofs.clone())),
+            };
             parts.push((dofs.map_err(SpaceError::from)?, shape));
         }
         Ok(Numbering::new(parts)?)

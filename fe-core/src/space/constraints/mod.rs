@@ -1,5 +1,6 @@
 //! Dirichlet conditions.
 
+mod on_facets;
 mod place;
 mod prescribed;
 mod reduce;

@@ -76,6 +76,9 @@ pub(super) struct Site {
 impl Target<'_> {
     /// The nodes of a field on this place, each once. There is at least one.
     pub(super) fn sites(self, dofs: &DofMap) -> Result<Vec<Site>, SpaceError> {
+        if let Some(home) = dofs.on_facets() {
+            return super::on_facets::sites(self, home);
+        }
         let (mesh, support) = (dofs.mesh(), dofs.support());
         let mut sites = Vec::new();
         let site = |position: usize, local: usize| {

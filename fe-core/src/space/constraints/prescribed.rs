@@ -78,7 +78,10 @@ impl Source<'_> {
     pub(super) fn check_mesh(&self, numbering: &Numbering) -> Result<(), SpaceError> {
         match self {
             Self::Function(view) => {
-                numbering.check_mesh(view.dofs.mesh(), "the prescribed function")
+                let mesh = view
+                    .on_facets
+                    .map_or(view.dofs.mesh(), |home| home.facets.mesh());
+                numbering.check_mesh(mesh, "the prescribed function")
             }
             _ => Ok(()),
         }
@@ -89,6 +92,9 @@ impl Source<'_> {
         Ok(match self {
             Self::Constant(components) => components.clone(),
             Self::Closure(closure) => closure(&dofs.points()[site.node]),
+            Self::Function(view) if view.on_facets.or(dofs.on_facets()).is_some() => {
+                view.widen(&super::on_facets::value(view, dofs, site)?)
+            }
             Self::Function(view) if view.covers(site.position) => {
                 let block = dofs.mesh().layout().block_of(site.position);
                 let (element, own) = (dofs.element(block), view.dofs.element(block));
