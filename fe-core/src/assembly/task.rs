@@ -145,7 +145,9 @@ impl<'a> Task<'a> {
                 let dofs = &integrand.basis(role, argument.field)?.dofs;
                 dofs.has_transformations().then_some(dofs)
             });
-            let symmetric = test == trial
+            // One element on two regions can have different normals, and so different matrices.
+            let symmetric = test.side == trial.side
+                && matches!(dofs, [Some(a), Some(b)] if a.same_as(b))
                 && Arc::ptr_eq(&tables[0], &tables[1])
                 && pullback::is_symmetric(blocks);
             task.transforms.push(Transform { dofs, symmetric });
