@@ -95,7 +95,7 @@ impl<const D: usize, K> Problem<'_, D, K> {
             lengths.push(step.length);
             u = step.reached;
         }
-        let mut x = self.constraints.restrict(u.values())?;
+        let mut x = self.constraints.free_values(u.values())?;
         match newton.solve(&mut self, &mut x) {
             Ok(mut report) => {
                 report.iterations += lengths.len();
@@ -143,15 +143,14 @@ impl<const D: usize, K> Problem<'_, D, K> {
         };
         let homogeneous = constraints.homogeneous();
         for length in (0..=MAX_HALVINGS).map(|halvings| 0.5_f64.powi(halvings)) {
-            // A full step must land on the values to the bit.
-            let moved = if length == 1.0 {
-                target.clone()
-            } else {
-                u.add_scaled(length, &gap)?
-            };
+            let moved = u.add_scaled(length, &gap)?;
             let mut best: Option<(f64, Function<D, K>)> = None;
             for correction in &corrections {
-                let trial = moved.add_scaled(-length, &homogeneous.expand(correction)?)?;
+                let mut trial = moved.add_scaled(-length, &homogeneous.expand(correction)?)?;
+                if length == 1.0 {
+                    // A full step must obey the constraints to the bit.
+                    trial = constraints.impose(&trial)?;
+                }
                 if let Some(size) = self.admissible_residual(&trial)?.map(|r| norm(&r))
                     && best.as_ref().is_none_or(|(least, _)| size < *least)
                 {

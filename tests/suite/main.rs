@@ -6,6 +6,7 @@ mod cells;
 mod coefficients;
 mod common;
 mod compile_errors;
+mod constraints;
 mod convergence;
 mod distortion;
 mod every_family;

@@ -53,6 +53,12 @@ pub(super) fn resolve(
 /// Where a term is evaluated for values at points of `target`: on its own domain, which must be
 /// of the same kind, or else on all of the target.
 pub(super) fn restrict(term: &Term, target: &Domain) -> Result<Domain> {
+    if term.point.is_some() {
+        return Err(AssemblyError::Kind {
+            form: term.kernel.signature().name,
+            result: "values at other points than the one that `at_point` chose",
+        });
+    }
     let domain = term.domain.as_ref().unwrap_or(target);
     check(term, target.mesh(), domain)?;
     if std::mem::discriminant(domain) != std::mem::discriminant(target) {

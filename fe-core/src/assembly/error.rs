@@ -90,6 +90,15 @@ pub enum AssemblyError {
     /// A complex term cannot be stored in a real result.
     #[error("form `{form}` is complex, or has a complex factor, but the result is real")]
     ComplexTerm { form: &'static str },
+    /// A form is taken at a point where it does not live.
+    #[error(
+        "form `{form}` is taken at {at}, which lies outside the mesh or the region of its fields"
+    )]
+    #[non_exhaustive]
+    PointOutside {
+        form: &'static str,
+        at: crate::space::Position,
+    },
     /// The form differentiates a coefficient that has no derivative.
     #[error(
         "form `{form}` takes a derivative of `{name}`, which was given as {given}; interpolate \

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::domain::{self, Grouper, View};
-use super::error::Result;
-use super::integrand::Integrand;
+use super::error::{AssemblyError, Result};
+use super::integrand::{Data, Integrand};
 use super::schedule::Schedule;
 use super::tables::Tables;
 use super::task::{Members, Memory, Task};
@@ -14,6 +14,7 @@ use crate::kernel::Evaluator;
 use crate::mesh::MeshData;
 use crate::reference::Rule;
 use crate::simd::{Batch, InstructionSet, LANES};
+use crate::space::{Position, measure_at};
 
 /// A tile of some members, with where it belongs.
 #[derive(Clone, Copy)]
@@ -98,6 +99,10 @@ pub(super) fn sweep(
     let (mut tables, mut rules) = (Tables::default(), BTreeMap::new());
     let (mut one_sided, mut two_sided) = (Vec::new(), Vec::new());
     for (index, (integrand, domain)) in integrands.iter().zip(domains).enumerate() {
+        if let Some(x) = integrand.term.point {
+            one_sided.push((index, at_point(integrand, x, instructions)?));
+            continue;
+        }
         for group in Grouper::new(integrand)?.groups(domain, pointwise.is_none())? {
             let degree = degree::choose(integrand, &group.views, pointwise)?;
             let shape = group.views[0].shape(mesh);
@@ -173,4 +178,39 @@ pub(super) fn sweep(
         run(&schedule, &two_sided, false)?;
     }
     Ok(())
+}
+
+/// The task of a term that is taken at a point: a rule of one point, whose weight undoes the measure.
+fn at_point<'a>(
+    integrand: &'a Integrand<'a>,
+    x: [f64; 3],
+    instructions: InstructionSet,
+) -> Result<Task<'a>> {
+    let (mesh, form) = (integrand.mesh, integrand.signature.name);
+    for source in &integrand.coefficients {
+        if let Data::AtPoints(stored) = source.data {
+            return Err(stored.other_points(form, source.name));
+        }
+    }
+    let grouper = Grouper::new(integrand)?;
+    let lives = |position: usize| matches!(grouper.single(position as u32), Ok(Some(_)));
+    let outside = || AssemblyError::PointOutside {
+        form,
+        at: Position::new(x, mesh.space_dim()),
+    };
+    let found = mesh.locate_among(x, &lives).or_else(|| mesh.locate(x));
+    let (position, xi) = found.ok_or_else(outside)?;
+    let group = grouper.single(position as u32)?.ok_or_else(outside)?;
+    let rule = Rule {
+        points: vec![xi],
+        weights: vec![1.0 / measure_at(mesh, position, xi)],
+    };
+    Task::new(
+        integrand,
+        group,
+        &rule,
+        false,
+        instructions,
+        &mut Tables::default(),
+    )
 }

@@ -53,6 +53,8 @@ pub struct Term {
     /// Where to integrate. By default the type of the form's `w` decides: all cells, the boundary
     /// or all interior facets, of the region where the trial and test fields live.
     pub domain: Option<Domain>,
+    /// If set, the integrand is taken at this point, and not integrated.
+    pub point: Option<[f64; 3]>,
     /// The degree of quadrature, used as given. It overrides the signature's and the estimate.
     pub degree: Option<usize>,
 }

@@ -27,8 +27,8 @@ use std::marker::PhantomData;
 
 use crate::assembly::{AssemblyError, Coefficient, Term};
 use crate::kernel::Kernel;
-use crate::shape::Scalar;
-use crate::space::SpaceError;
+use crate::shape::{Point, Scalar};
+use crate::space::{SpaceError, pad};
 
 pub use assembler::Assembler;
 pub use lift::InParts;
@@ -110,6 +110,7 @@ impl<const D: usize, A, W, T> Form<D, A, W, T> {
             coefficients,
             scale,
             domain: None,
+            point: None,
             degree: None,
         }])
     }
@@ -169,6 +170,18 @@ impl<const D: usize, A, W, T> Form<D, A, W, T> {
     #[doc(hidden)]
     pub fn cast<const E: usize, B, X, N>(self) -> Form<E, B, X, N> {
         Form::from_terms(self.terms)
+    }
+}
+
+impl<const D: usize, A, T> Form<D, A, Point, T> {
+    /// The same form, taken at one point instead of integrated: `source(f).at_point(x)` is the
+    /// point load f v(x), and `mass(k).at_point(x)` a spring.
+    ///
+    /// The point need not be a node. Where the integrand jumps between cells, one of them counts.
+    pub fn at_point(&self, x: [f64; D]) -> Form<D, A, Placed, T> {
+        let mut form = self.placed();
+        (form.terms.iter_mut()).for_each(|term| term.point = Some(pad(&x)));
+        form
     }
 }
 

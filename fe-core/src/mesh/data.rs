@@ -321,6 +321,11 @@ impl MeshData {
         (a - b).abs() <= self.tolerance
     }
 
+    /// The greatest distance that is [`near`](Self::near).
+    pub(crate) fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
     /// The order in which computations visit the cells, built on first use.
     #[inline]
     pub fn layout(&self) -> &Layout {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::Unknown;
 use crate::element::ElementError;
 
 /// A mistake in the use of a space, a function or constraints.
@@ -181,6 +182,79 @@ pub enum SpaceError {
         /// The position.
         at: Position,
     },
+    /// No function obeys all the constraints.
+    #[error(
+        "the constraints on {} contradict each other by {gap:.3e}; remove one, or make their \
+         values agree. To change the value of a condition other than `fix`, use `update`",
+        list(unknowns)
+    )]
+    #[non_exhaustive]
+    Contradiction {
+        /// The unknowns of the conditions involved.
+        unknowns: Vec<Unknown>,
+        /// By how much one of the conditions fails if the others hold.
+        gap: f64,
+    },
+    /// Unknowns are defined by each other.
+    #[error(
+        "the ties of {} form a cycle, in which an unknown is defined by itself; remove one, or \
+         state it as an equation with `relate`",
+        list(unknowns)
+    )]
+    #[non_exhaustive]
+    Cycle {
+        /// The unknowns, each defined by the next and the last by the first.
+        unknowns: Vec<Unknown>,
+    },
+    /// An equation has no terms, or they cancel.
+    #[error("the equation constrains nothing: no unknown has a coefficient other than zero")]
+    EmptyEquation,
+    /// New values are given for a condition that does not exist.
+    #[error(
+        "`update` changes only values, but its condition on {unknown} is new; repeat the \
+         conditions with the same places and coefficients, or build new constraints"
+    )]
+    #[non_exhaustive]
+    NewCondition {
+        /// An unknown of the condition.
+        unknown: Unknown,
+    },
+    /// The two sides of a periodic condition do not match.
+    #[error(
+        "the periodic sides do not match: {}; check the map and its direction, and mesh both \
+         sides alike",
+        match image {
+            Some(image) => format!("the map takes {at} to {image}, where it has no partner"),
+            None => format!("the map takes nothing to {at}"),
+        }
+    )]
+    #[non_exhaustive]
+    Unmatched {
+        /// A node without a partner.
+        at: Position,
+        /// Where the map takes it, if it lies on the first side.
+        image: Option<Position>,
+    },
+    /// A condition does not suit the field, its element or the place.
+    #[error("{condition} cannot be applied: {reason}")]
+    #[non_exhaustive]
+    Unsuitable {
+        /// The condition.
+        condition: &'static str,
+        /// Why not, and what to do instead.
+        reason: &'static str,
+    },
+}
+
+/// The first few unknowns of a list, with their indices.
+fn list(unknowns: &[Unknown]) -> String {
+    const SHOWN: usize = 6;
+    let name = |unknown: &Unknown| format!("unknown {} ({unknown})", unknown.index);
+    let mut names: Vec<_> = unknowns.iter().take(SHOWN).map(name).collect();
+    if unknowns.len() > SHOWN {
+        names.push(format!("and {} more", unknowns.len() - SHOWN));
+    }
+    names.join(", ")
 }
 
 /// A point in a message.

@@ -122,6 +122,13 @@ pub(super) fn measure_degree(mesh: &MeshData, block: &Block) -> usize {
     }
 }
 
+/// The ratio of physical to reference measure at a point of a cell.
+pub(crate) fn measure_at(mesh: &MeshData, position: usize, xi: [f64; 3]) -> f64 {
+    let block = &mesh.layout().blocks[mesh.layout().block_of(position)];
+    let table = block.cell_type.basis().tabulate(&[xi], 1);
+    Frame::new(mesh, position, &table, 0).measure()
+}
+
 /// The length, area or volume of each cell, in the user's order.
 pub(crate) fn cell_measures(mesh: &MeshData) -> Vec<f64> {
     let layout = mesh.layout();

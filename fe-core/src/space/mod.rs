@@ -41,7 +41,7 @@ use crate::mesh::{Cells, Mesh};
 use crate::shape::{Extents, Matrix, Scalar, Shape, Vector};
 
 pub use blocks::{Blocks, CsrMatrix, submatrix};
-pub use constraints::{Constraints, Place, Prescribed};
+pub use constraints::{Constraints, Place, Prescribed, Reactions};
 pub use error::{Position, SpaceError};
 pub use fields::{Differentiable, Fits, Functions, MeshIn, Mixed, Part, Spaces, Suits};
 #[doc(hidden)]
@@ -52,7 +52,7 @@ pub use numbering::Unknown;
 pub use sampler::Sampler;
 pub use value::{Components, Contains, Number, Promote, Value};
 
-pub(crate) use geometry::cell_measures;
+pub(crate) use geometry::{cell_measures, measure_at};
 pub(crate) use interpolate::{Recurring, Sites, by_functionals};
 pub(crate) use numbering::{Numbering, check_index, check_len, check_mesh};
 pub(crate) use sample::{View, locate};

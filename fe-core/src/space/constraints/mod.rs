@@ -1,45 +1,56 @@
-//! Dirichlet conditions.
+//! Linear constraints on the unknowns of a space.
+//!
+//! Each method turns its place and values into fixed unknowns, equations, or directions at nodes,
+//! and files them in `conditions`. On first use `eliminate` resolves these into u = R x + g, which
+//! `reduce` applies.
 
+mod conditions;
+mod directions;
+mod dirichlet;
+mod eliminate;
+mod equation;
 mod on_facets;
+mod periodic;
 mod place;
+mod plates;
 mod prescribed;
+mod reactions;
 mod reduce;
+mod relations;
 #[cfg(test)]
 mod tests;
+mod traces;
 
 use num_complex::Complex64;
-use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use super::{Numbering, Part, Position, Space, SpaceError, check_index};
+use super::{Numbering, Part, Space, SpaceError};
+use crate::dofs::Field;
 use crate::shape::{Scalar, Shape};
+use conditions::Conditions;
+use dirichlet::fix;
+use eliminate::Map;
 use place::Target;
 use prescribed::Source;
 
 pub use place::Place;
 pub use prescribed::Prescribed;
+pub use reactions::Reactions;
 
-/// Prescribed values for some unknowns of a space. Cloning is cheap.
+/// Linear conditions on the functions of a space, real or complex. Cloning is cheap.
 ///
-/// Each `fix` takes a [`Place`] and a [`Prescribed`] value, real or complex, and evaluates the value
-/// at the nodes there at once. Where two conditions meet, the later one wins; so to change values
-/// in time, fix the same place again. A condition that fixes nothing is an error.
+/// Each `fix` takes a [`Place`] and a [`Prescribed`] value, and evaluates the value there at once.
+/// Where two `fix`es meet, the later one wins; so to change values in time, fix the same place
+/// again. Otherwise the order of conditions does not matter. They are resolved together on first
+/// use, which is when a contradiction shows; [`check`](Self::check) asks for it earlier.
 ///
-/// The constrained vectors are u = R x + g, where x holds the free unknowns and g the prescribed
-/// values. [`reduce`](Self::reduce) turns A u = b into RᵀA R x = Rᵀ(b − A g), which is symmetric if
-/// A is, and [`expand`](Self::expand) gives u from x.
+/// The constrained vectors are u = R x + g, where x holds the free unknowns and g comes from the
+/// prescribed values. [`reduce`](Self::reduce) turns A u = b into RᴴA R x = Rᴴ(b − A g), which is
+/// symmetric if A is and R is real, and [`expand`](Self::expand) gives u from x.
 pub struct Constraints<const D: usize, K = Scalar> {
     space: Space<D, K>,
-    fixed: Arc<Fixed>,
-}
-
-/// The prescribed unknowns, free of type parameters.
-#[derive(Clone, Debug, Default)]
-struct Fixed {
-    values: BTreeMap<usize, Complex64>,
-    /// For each unknown, its index among the free ones, or `ABSENT`.
-    reduced: OnceLock<Vec<u32>>,
+    conditions: Arc<Conditions>,
 }
 
 impl<const D: usize, K> Constraints<D, K> {
@@ -47,17 +58,21 @@ impl<const D: usize, K> Constraints<D, K> {
     pub fn new(space: &Space<D, K>) -> Self {
         Self {
             space: space.clone(),
-            fixed: Arc::default(),
+            conditions: Arc::default(),
         }
     }
 
     /// Prescribes all components of the field.
+    ///
+    /// On facets, an H(div) element takes only the normal component of the value and an H(curl)
+    /// element only the tangential part, for these are all that they have there. A plate takes the
+    /// value and its derivatives along the facets, but not across them.
     pub fn fix(
         self,
         place: impl Place<D>,
         value: impl Prescribed<D, K>,
     ) -> Result<Self, SpaceError> {
-        self.with(0, None, place.target(), value.source())
+        self.with_values(0, None, place.target(), value.source())
     }
 
     /// Prescribes one component of the field, counted from 0.
@@ -70,7 +85,7 @@ impl<const D: usize, K> Constraints<D, K> {
     where
         K: Shape,
     {
-        self.with(0, Some(component), place.target(), value.source())
+        self.with_values(0, Some(component), place.target(), value.source())
     }
 
     /// Prescribes all components of field `I` of a mixed space.
@@ -82,7 +97,7 @@ impl<const D: usize, K> Constraints<D, K> {
     where
         K: Part<I>,
     {
-        self.with(I, None, place.target(), value.source())
+        self.with_values(I, None, place.target(), value.source())
     }
 
     /// Prescribes one component of field `I` of a mixed space.
@@ -95,19 +110,50 @@ impl<const D: usize, K> Constraints<D, K> {
     where
         K: Part<I>,
     {
-        self.with(I, Some(component), place.target(), value.source())
+        self.with_values(I, Some(component), place.target(), value.source())
+    }
+
+    /// Adds any conditions to field `I` of a mixed space: `.on_part::<0>(|u| u.slip(&wall))?`.
+    ///
+    /// The closure receives empty constraints on that field's own space.
+    pub fn on_part<const I: usize>(
+        self,
+        conditions: impl FnOnce(
+            Constraints<D, K::Shape>,
+        ) -> Result<Constraints<D, K::Shape>, SpaceError>,
+    ) -> Result<Self, SpaceError>
+    where
+        K: Part<I>,
+    {
+        let space = self.space.part::<I>();
+        let part = conditions(Constraints::new(&space))?;
+        part.check_space(&space)?;
+        self.with(|conditions, numbering| {
+            conditions.merge(&part.conditions, numbering.fields[I].offset);
+            Ok(())
+        })
+    }
+
+    /// Takes the values and offsets of `new`, which repeats some or all of these conditions.
+    ///
+    /// R stays as it is, and so does every reduced matrix. A condition that is not here already is
+    /// an error.
+    pub fn update(self, new: &Self) -> Result<Self, SpaceError> {
+        new.check_space(&self.space)?;
+        self.with(|conditions, numbering| conditions.update(&new.conditions, numbering))
+    }
+
+    /// Fails if the conditions contradict each other, or if [`tie`](Self::tie)s form a cycle.
+    /// Whatever applies the constraints makes this check too.
+    pub fn check(&self) -> Result<(), SpaceError> {
+        self.offsets().map(drop)
     }
 
     /// The same constraints with zero for every value: those that a correction obeys.
     pub fn homogeneous(&self) -> Self {
-        let mut fixed = Fixed::clone(&self.fixed);
-        fixed
-            .values
-            .values_mut()
-            .for_each(|value| *value = Complex64::ZERO);
         Self {
             space: self.space.clone(),
-            fixed: Arc::new(fixed),
+            conditions: Arc::new(self.conditions.homogeneous(&self.space.numbering)),
         }
     }
 
@@ -118,7 +164,7 @@ impl<const D: usize, K> Constraints<D, K> {
 
     /// The number of unknowns that the constraints remove.
     pub fn constrained_count(&self) -> usize {
-        self.fixed.values.len()
+        self.map().constrained.len()
     }
 
     /// The number of free unknowns: the size of the reduced system.
@@ -128,66 +174,73 @@ impl<const D: usize, K> Constraints<D, K> {
 
     /// The unknowns that the constraints remove, in ascending order.
     pub fn constrained_unknowns(&self) -> impl Iterator<Item = usize> + '_ {
-        self.fixed.values.keys().copied()
+        self.map().constrained.iter().map(|entry| entry.0)
     }
 
     /// The unknown of the space that each entry of a reduced vector stands for, in ascending order.
     pub fn free_unknowns(&self) -> impl Iterator<Item = usize> + '_ {
-        self.fixed.free(self.space.len())
+        self.map().free()
+    }
+
+    fn map(&self) -> &Map {
+        self.conditions.map(&self.space.numbering)
+    }
+
+    fn offsets(&self) -> Result<&[Complex64], SpaceError> {
+        self.conditions.offsets(&self.space.numbering)
+    }
+
+    fn check_space(&self, space: &Space<D, K>) -> Result<(), SpaceError> {
+        match self.space == *space {
+            true => Ok(()),
+            false => Err(SpaceError::OtherSpace {
+                what: "a set of constraints",
+            }),
+        }
     }
 
     fn with(
         mut self,
+        change: impl FnOnce(&mut Conditions, &Numbering) -> Result<(), SpaceError>,
+    ) -> Result<Self, SpaceError> {
+        change(Arc::make_mut(&mut self.conditions), &self.space.numbering)?;
+        Ok(self)
+    }
+
+    fn with_values(
+        self,
         field: usize,
         component: Option<usize>,
         target: Target,
         source: Source,
     ) -> Result<Self, SpaceError> {
-        let fixed = Arc::make_mut(&mut self.fixed);
-        fixed.add(&self.space.numbering, field, component, target, &source)?;
-        Ok(self)
+        self.with(|conditions, numbering| {
+            source.check_mesh(numbering)?;
+            fix(
+                conditions,
+                &numbering.fields[field],
+                component,
+                target,
+                &source,
+            )
+        })
     }
 }
 
-impl Fixed {
-    fn add(
-        &mut self,
-        numbering: &Numbering,
-        field: usize,
-        component: Option<usize>,
-        target: Target,
-        source: &Source,
-    ) -> Result<(), SpaceError> {
-        let field = &numbering.fields[field];
-        let first = component.unwrap_or(0);
-        check_index("component", first, field.components)?;
-        source.check_mesh(numbering)?;
-        let count = self.values.len();
-        for site in target.sites(&field.dofs)? {
-            let values = source.sample(&field.dofs, &site)?;
-            if !values.iter().all(|value| value.is_finite()) {
-                let at =
-                    Position::new(field.dofs.points()[site.node], numbering.mesh().space_dim());
-                return Err(SpaceError::NonFinite {
-                    what: "the prescribed value",
-                    at,
-                });
-            }
-            let unknowns = field.offset + site.node * field.components + first..;
-            self.values.extend(unknowns.zip(values));
-        }
-        if self.values.len() != count {
-            self.reduced.take();
-        }
-        Ok(())
+/// Demands a component for each direction of space.
+fn check_spatial(field: &Field, condition: &'static str) -> Result<(), SpaceError> {
+    if field.value_components() == field.dofs.mesh().space_dim() {
+        return Ok(());
     }
+    let reason = "the field must have one component for each direction of space";
+    Err(SpaceError::Unsuitable { condition, reason })
 }
 
 impl<const D: usize, K> Clone for Constraints<D, K> {
     fn clone(&self) -> Self {
         Self {
             space: self.space.clone(),
-            fixed: self.fixed.clone(),
+            conditions: self.conditions.clone(),
         }
     }
 }

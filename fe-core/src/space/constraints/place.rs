@@ -1,7 +1,8 @@
 //! Where a condition holds.
 
-use crate::dofs::DofMap;
-use crate::mesh::{Cells, EntitySet, Facets};
+use crate::dofs::{DofMap, Field, Measured};
+use crate::element::{Continuity, Mapping};
+use crate::mesh::{Cells, EntitySet, Facets, Side};
 use crate::space::{Position, SpaceError, check_mesh, pad};
 
 /// Where a value is prescribed.
@@ -73,7 +74,81 @@ pub(super) struct Site {
     pub local: usize,
 }
 
+impl Site {
+    pub fn new(dofs: &DofMap, position: usize, local: usize) -> Self {
+        Self {
+            node: dofs.cell_nodes(position)[local] as usize,
+            position,
+            local,
+        }
+    }
+
+    /// The nodes of a facet, its edges and vertices included.
+    pub fn on_side(dofs: &DofMap, side: Side) -> Vec<Self> {
+        let position = side.position as usize;
+        let element = dofs.element(dofs.mesh().layout().block_of(position));
+        let locals = element.facet_dofs(side.facet.into()).iter();
+        locals.map(|&l| Self::new(dofs, position, l)).collect()
+    }
+
+    /// The unknown of the first component.
+    pub fn unknown(&self, field: &Field) -> usize {
+        field.offset + self.node * field.components
+    }
+}
+
+/// For each facet that a field reaches, a side where it lives, and whether it lives on both.
+pub(super) fn sides(facets: &Facets, dofs: &DofMap) -> Result<Vec<(Side, bool)>, SpaceError> {
+    if dofs.on_facets().is_some() {
+        return Err(SpaceError::Unsuitable {
+            condition: "a condition along the normal",
+            reason: "the field lives on facets; use `fix_component` or `relate`",
+        });
+    }
+    Target::Facets(facets).sites(dofs)?;
+    let is_covered = |side: &Side| dofs.support().contains(side.position as usize);
+    let covered = facets.sides().iter().filter_map(|&side| {
+        let other = facets.other_side(side).filter(is_covered);
+        match is_covered(&side) {
+            true => Some((side, other.is_some())),
+            false => other.map(|other| (other, false)),
+        }
+    });
+    Ok(covered.collect())
+}
+
 impl Target<'_> {
+    /// Those of the [`sites`](Self::sites) whose unknowns are values. There is at least one.
+    pub(super) fn value_sites(
+        self,
+        dofs: &DofMap,
+        condition: &'static str,
+    ) -> Result<Vec<Site>, SpaceError> {
+        let mut sites = self.sites(dofs)?;
+        if !dofs.is_nodal() {
+            sites.retain(|s| dofs.functionals(s.position).measured(s.local) == Measured::Value);
+        }
+        if sites.is_empty() {
+            let reason = "no unknown on this place is a value of the field";
+            return Err(SpaceError::Unsuitable { condition, reason });
+        }
+        Ok(sites)
+    }
+
+    /// The [`sites`](Self::sites) of an element that has only values at nodes.
+    pub(super) fn nodal_sites(
+        self,
+        dofs: &DofMap,
+        condition: &'static str,
+    ) -> Result<Vec<Site>, SpaceError> {
+        if dofs.is_nodal() {
+            return self.sites(dofs);
+        }
+        let reason = "it needs an element whose unknowns are all values at nodes; state it with \
+                      `unknowns_on` and `tie`";
+        Err(SpaceError::Unsuitable { condition, reason })
+    }
+
     /// The nodes of a field on this place, each once. There is at least one.
     pub(super) fn sites(self, dofs: &DofMap) -> Result<Vec<Site>, SpaceError> {
         if let Some(home) = dofs.on_facets() {
@@ -81,14 +156,7 @@ impl Target<'_> {
         }
         let (mesh, support) = (dofs.mesh(), dofs.support());
         let mut sites = Vec::new();
-        let site = |position: usize, local: usize| {
-            let node = dofs.cell_nodes(position)[local] as usize;
-            Site {
-                node,
-                position,
-                local,
-            }
-        };
+        let site = |position, local| Site::new(dofs, position, local);
         let sites_of = |&position: &u32| {
             let position = position as usize;
             (0..dofs.cell_nodes(position).len()).map(move |local| site(position, local))
@@ -100,10 +168,7 @@ impl Target<'_> {
                     // Between two regions, the field may live on either side.
                     let both = [Some(side), facets.other_side(side)].into_iter().flatten();
                     for side in both.filter(|side| support.contains(side.position as usize)) {
-                        let position = side.position as usize;
-                        let element = dofs.element(mesh.layout().block_of(position));
-                        let locals = element.facet_dofs(side.facet.into());
-                        sites.extend(locals.iter().map(|&local| site(position, local)));
+                        sites.extend(Site::on_side(dofs, side));
                     }
                 }
                 // Only a boundary can be empty.
@@ -163,10 +228,23 @@ impl Target<'_> {
         };
         sites.sort_by_key(|site| site.node);
         sites.dedup_by_key(|site| site.node);
-        if sites.is_empty() {
-            Err(nothing)
-        } else {
-            Ok(sites)
-        }
+        let is_discontinuous = dofs.continuity() == Continuity::Discontinuous;
+        let reason = match self {
+            Self::Facets(_) | Self::Entities(_) if is_discontinuous && sites.is_empty() => {
+                "a discontinuous element has no unknowns on facets, edges or vertices; impose it \
+                 weakly, by Nitsche's method or a numerical flux"
+            }
+            Self::Point(_) if is_discontinuous && sites.len() > 1 => {
+                "a discontinuous field has several values at this point; to pin one, `relate` an \
+                 unknown from `cell_unknowns`"
+            }
+            Self::Point(_) if dofs.mapping() != Mapping::Identity && mesh.cell_dim() > 1 => {
+                "an H(div) or H(curl) element has no unknowns at points; give facets or edges"
+            }
+            _ if sites.is_empty() => return Err(nothing),
+            _ => return Ok(sites),
+        };
+        let condition = "the condition";
+        Err(SpaceError::Unsuitable { condition, reason })
     }
 }

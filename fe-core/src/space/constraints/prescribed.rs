@@ -7,7 +7,7 @@ use super::place::Site;
 use crate::dofs::DofMap;
 use crate::shape::Shape;
 use crate::space::sample::View;
-use crate::space::{Function, Number, Numbering, SpaceError, Value, truncate, widen};
+use crate::space::{Function, Number, Numbering, Position, SpaceError, Value, truncate, widen};
 
 /// What can be prescribed for a field of shape `S`, real or complex: a constant [`Value`], a
 /// closure from `[f64; D]` to one, or a [`Function`] of any degree on the same mesh.
@@ -87,26 +87,62 @@ impl Source<'_> {
         }
     }
 
-    /// The components at a node of `dofs`.
+    /// The components at the point of a node of `dofs`, which are finite.
     pub(super) fn sample(&self, dofs: &DofMap, site: &Site) -> Result<Vec<Complex64>, SpaceError> {
-        Ok(match self {
+        if let Self::Function(view) = self
+            && view.on_facets.or(dofs.on_facets()).is_some()
+        {
+            let values = view.widen(&super::on_facets::value(view, dofs, site)?);
+            return Self::finite(values, dofs, dofs.points()[site.node]);
+        }
+        // The sites of a field on facets are in the cells of its own mesh.
+        let dofs = dofs.on_facet_mesh().unwrap_or(dofs);
+        let block = dofs.mesh().layout().block_of(site.position);
+        let element = dofs.element(block);
+        if let Self::Function(view) = self
+            && view.covers(site.position)
+            && element.is_nodal()
+            && std::sync::Arc::ptr_eq(element, view.dofs.element(block))
+        {
+            let node = view.dofs.cell_nodes(site.position)[site.local] as usize;
+            let values = view.widen(&view.values[node * view.width()..][..view.width()]);
+            return Self::finite(values, dofs, dofs.points()[site.node]);
+        }
+        let (xi, x) = (element.points()[site.local], dofs.points()[site.node]);
+        self.at(dofs, site.position, xi, x)
+    }
+
+    /// The components at a point of a cell, which are finite.
+    pub(super) fn at(
+        &self,
+        dofs: &DofMap,
+        position: usize,
+        xi: [f64; 3],
+        x: [f64; 3],
+    ) -> Result<Vec<Complex64>, SpaceError> {
+        let values = match self {
             Self::Constant(components) => components.clone(),
-            Self::Closure(closure) => closure(&dofs.points()[site.node]),
-            Self::Function(view) if view.on_facets.or(dofs.on_facets()).is_some() => {
-                view.widen(&super::on_facets::value(view, dofs, site)?)
-            }
-            Self::Function(view) if view.covers(site.position) => {
-                let block = dofs.mesh().layout().block_of(site.position);
-                let (element, own) = (dofs.element(block), view.dofs.element(block));
-                if std::sync::Arc::ptr_eq(element, own) {
-                    let node = view.dofs.cell_nodes(site.position)[site.local] as usize;
-                    view.widen(&view.values[node * view.width()..][..view.width()])
-                } else {
-                    view.widen(&view.value_in(site.position, element.points()[site.local]))
-                }
+            Self::Closure(closure) => closure(&x),
+            Self::Function(view) if view.on_facets.is_none() && view.covers(position) => {
+                view.widen(&view.value_in(position, xi))
             }
             // The function may live on the other side of an interface.
-            Self::Function(view) => view.widen(&view.value_at(dofs.points()[site.node])?),
+            Self::Function(view) => view.widen(&view.value_at(x)?),
+        };
+        Self::finite(values, dofs, x)
+    }
+
+    pub(super) fn finite(
+        values: Vec<Complex64>,
+        dofs: &DofMap,
+        x: [f64; 3],
+    ) -> Result<Vec<Complex64>, SpaceError> {
+        if values.iter().all(|value| value.is_finite()) {
+            return Ok(values);
+        }
+        Err(SpaceError::NonFinite {
+            what: "the prescribed value",
+            at: Position::new(x, dofs.mesh().space_dim()),
         })
     }
 }
