@@ -120,6 +120,7 @@ impl Numbering {
             part,
             component: (index - offset) % components,
             position: Position::new(x, self.mesh().space_dim()),
+            is_global: dofs.is_global(),
             is_mixed: self.fields.len() > 1,
             is_scalar: self.shapes[part].rank == 0
                 || components == &1 && dofs.mapping() != Mapping::Identity,
@@ -225,7 +226,9 @@ pub struct Unknown {
     /// row of a matrix.
     pub component: usize,
     /// The position of the node; for a moment, the centre of its edge, face or cell.
+    /// For a global unknown it is some point of the mesh.
     pub position: Position,
+    is_global: bool,
     is_mixed: bool,
     is_scalar: bool,
     is_nodal: bool,
@@ -242,6 +245,9 @@ impl fmt::Display for Unknown {
         if self.is_mixed {
             write!(f, " of part {}", self.part)?;
         }
-        write!(f, " at {}", self.position)
+        match self.is_global {
+            true => f.write_str(", which is global"),
+            false => write!(f, " at {}", self.position),
+        }
     }
 }

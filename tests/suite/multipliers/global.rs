@@ -1,7 +1,7 @@
 //! Global unknowns.
 
 use crate::assembly::meshes::bent;
-use crate::common::{close, reference, square, within};
+use crate::common::{close, fails, reference, square, within};
 use weakform::forms::*;
 use weakform::{Result, prelude::*};
 
@@ -30,6 +30,11 @@ fn a_zero_mean_settles_a_pure_neumann_problem() -> Result<()> {
         close(c.at([0.7, 0.2])?, 5.0);
         close(c.integral()?, 5.0);
     }
+    let unused = (laplace() + mass(1.0)).in_part::<0>();
+    fails(
+        solve(&unused, &l.in_part::<0>(), &free),
+        &["part 1, which is global"],
+    );
     let fixed = free.fix_part::<1>(mesh.all_cells(), 1.0)?;
     assert_eq!(fixed.constrained_unknowns().collect::<Vec<_>>(), [81]);
     Ok(())
