@@ -197,3 +197,27 @@ fn point_loads_and_springs_enter_a_solve() -> Result<()> {
     assert!((total - Vector2::new(0.0, -0.05)).norm() < 1e-9);
     Ok(())
 }
+
+#[test]
+fn the_rounding_of_a_mesh_locks_nothing() -> Result<()> {
+    for noise in [1e-12, 1e-9, 1e-7] {
+        let shake =
+            |x: &[f64], a: usize| x[a] + noise * (37.0 * x[0] + 91.0 * x[1] + 53.0 * x[a]).sin();
+        let mesh = Mesh::cuboid([0.0; 3], [1.0; 3], [2; 3], CellType::Tetrahedron4)?
+            .map_points(|x| [0, 1, 2].map(|a| shake(&x, a)))?;
+        let mut fixed = Constraints::new(&Space::vector(&mesh, Nedelec(2))?);
+        for a in 0..3 {
+            let side = |at| mesh.facets_where(|x| mesh.near(x[a], at));
+            let shift = |x: [f64; 3]| std::array::from_fn(|b| x[b] + f64::from(a == b));
+            fixed = fixed.periodic(side(0.0)?, side(1.0)?, shift)?;
+        }
+        assert_eq!(fixed.free_count(), 2 * 56 + 2 * 96);
+
+        // A rigid side that slips can still slide.
+        let mesh = square(8).map_points(|x| [0, 1].map(|a| shake(&x, a)))?;
+        let top = mesh.facets("top")?;
+        let fixed = Constraints::new(&Space::vector(&mesh, Lagrange(1))?);
+        assert_eq!(fixed.slip(&top)?.rigid(&top)?.constrained_count(), 17);
+    }
+    Ok(())
+}

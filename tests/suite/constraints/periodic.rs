@@ -4,7 +4,7 @@ use super::{arbitrary, distance, turn};
 use crate::common::{close, fails, square, within};
 use std::f64::consts::TAU;
 use weakform::Result;
-use weakform::forms::{advection, laplace, mass, source, stokes, vector_source};
+use weakform::forms::{advection, laplace, mass, neo_hookean, source, stokes, vector_source};
 use weakform::nalgebra::{Rotation2, Vector2};
 use weakform::prelude::*;
 
@@ -174,5 +174,31 @@ fn multipliers_are_periodic_with_their_field() -> Result<()> {
     assert_eq!(fixed.constrained_count(), 7 + 1);
     let load = source(2.0).at_point([0.4, 0.3]).in_part::<2>();
     close(load.assemble(&space)?[space.len() - 1], 2.0);
+    Ok(())
+}
+
+#[test]
+fn newton_stretches_a_periodic_strip_between_slip_walls() -> Result<()> {
+    let along = |x: [f64; 2]| turn(0.5, x);
+    let mesh = square(4).map_points(along)?;
+    let space = Space::vector(&mesh, Lagrange(2))?;
+    let shift = |x: [f64; 2]| [0, 1].map(|a| x[a] + along([1.0, 0.0])[a]);
+    let fixed = Constraints::new(&space)
+        .fix_normal(mesh.facets("top")?, -0.4)?
+        .periodic_with(
+            mesh.facets("left")?,
+            mesh.facets("right")?,
+            shift,
+            1.0,
+            along([0.8, 0.0]),
+        )?
+        .slip(mesh.facets("bottom")?)?
+        .fix([0.0; 2], [0.0; 2])?;
+    let u = solve_nonlinear(&neo_hookean(2.0, 1.0), &space.zero(), &fixed)?;
+    let exact = |x| {
+        let [s, t] = turn(-0.5, x);
+        along([0.8 * s, -0.4 * t])
+    };
+    assert!(u.l2_error(exact)? < 1e-9);
     Ok(())
 }

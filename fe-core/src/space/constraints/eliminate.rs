@@ -11,15 +11,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::equation::{Equation, Terms, collect};
 use crate::dofs::ABSENT;
 
-/// What is left of a coefficient that has cancelled, for exact and for geometric equations.
+/// What is left of a coefficient that has cancelled, for exact and for geometric equations. The
+/// latter allows for coordinates of seven digits on cells a hundredth of the size of the mesh.
 const ROUNDING: f64 = 1e-12;
-const GEOMETRIC_ROUNDING: f64 = 1e-7;
+const GEOMETRIC_ROUNDING: f64 = 1e-5;
 
 /// An unknown in terms of others, plus the number in a slot.
 #[derive(Debug)]
 pub(super) struct Definition {
     pub terms: Terms,
     slot: usize,
+    /// Whether the coefficients are of order one, or else noise.
+    is_geometric: bool,
 }
 
 /// The part of the constraints that does not depend on their values.
@@ -58,8 +61,14 @@ impl Map {
     /// `fixed` is in ascending order.
     pub fn new(len: usize, fixed: &[usize], equations: &[&Equation]) -> Self {
         let constant = |(slot, &unknown)| {
-            let terms = Vec::new();
-            (unknown, Definition { terms, slot })
+            (
+                unknown,
+                Definition {
+                    terms: Vec::new(),
+                    slot,
+                    is_geometric: true,
+                },
+            )
         };
         let mut elimination = Elimination {
             definitions: fixed.iter().enumerate().map(constant).collect(),
@@ -174,12 +183,13 @@ impl Elimination {
         let terms = self.substitute(&equation.terms, &mut sum);
         let largest = |terms: &Terms| terms.iter().map(|t| t.1.norm()).fold(0.0, f64::max);
         let mut terms = if equation.is_geometric {
-            let is_constant = |unknown| {
+            // What is left counts beside the terms that have all but vanished, too.
+            let is_geometric = |unknown| {
                 let row = self.definitions.get(&unknown);
-                row.is_some_and(|row| row.terms.is_empty())
+                row.is_some_and(|row| row.is_geometric || row.terms.is_empty())
             };
-            let constants = equation.terms.iter().filter(|term| is_constant(term.0));
-            let size = constants.fold(largest(&terms), |size, term| term.1.norm().max(size));
+            let replaced = equation.terms.iter().filter(|term| is_geometric(term.0));
+            let size = replaced.fold(largest(&terms), |size, term| term.1.norm().max(size));
             let terms = collect(terms, GEOMETRIC_ROUNDING);
             match largest(&terms) > GEOMETRIC_ROUNDING * size {
                 true => terms,
@@ -204,8 +214,12 @@ impl Elimination {
         for term in terms.iter_mut().chain(&mut sum) {
             term.1 = -(term.1 / size) / (coefficient / size);
         }
-        let slot = self.record(sum);
-        self.definitions.insert(unknown, Definition { terms, slot });
+        let row = Definition {
+            terms,
+            slot: self.record(sum),
+            is_geometric: equation.is_geometric,
+        };
+        self.definitions.insert(unknown, row);
         None
     }
 
@@ -225,8 +239,12 @@ impl Elimination {
             if is_ready {
                 let mut sum = vec![(row.slot, Complex64::ONE)];
                 let terms = collect(self.substitute(&row.terms, &mut sum), ROUNDING);
-                let slot = self.record(sum);
-                self.definitions.insert(unknown, Definition { terms, slot });
+                let row = Definition {
+                    terms,
+                    is_geometric: row.is_geometric,
+                    slot: self.record(sum),
+                };
+                self.definitions.insert(unknown, row);
             } else {
                 stack.push((unknown, true));
                 stack.extend(stale.map(|unknown| (unknown, false)));

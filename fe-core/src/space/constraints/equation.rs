@@ -51,9 +51,10 @@ impl Equation {
     }
 
     /// A total order of left-hand sides, which makes the result independent of the order in which
-    /// conditions are given. Equations with a subject come first, so that they keep it.
+    /// conditions are given. Exact equations come first, so that they never pivot on the noise of
+    /// geometric ones; then those with a subject, so that they keep it.
     pub fn compare(&self, other: &Self) -> Ordering {
-        let head = |e: &Self| (e.subject.is_none(), e.is_geometric, e.subject);
+        let head = |e: &Self| (e.is_geometric, e.subject.is_none(), e.subject);
         // Adding zero removes the sign of a zero.
         let bits =
             |&(i, c): &(usize, Complex64)| (i, (c.re + 0.0).to_bits(), (c.im + 0.0).to_bits());

@@ -88,7 +88,7 @@ impl Period<'_> {
                         // Between derivatives of different orders there is only noise.
                         if order(&known, local) == order(&functionals, dof) {
                             let first = Site::new(dofs, source.position, local).unknown(field);
-                            let weight = -self.factor * whole(weight);
+                            let weight = -self.factor * weight;
                             let term = |j| (first + j, weight * turns(&rotation, i, j));
                             terms.extend((0..components).map(term));
                         }
@@ -142,7 +142,7 @@ impl Period<'_> {
         let tables: Vec<_> = bases
             .map(|b| b.tabulate(&points, element.dof_order()))
             .collect();
-        let mut rows = Vec::new();
+        let (mut rows, mut mismatch) = (Vec::new(), 0.0_f64);
         for dof in target.locals.clone() {
             let mut row = vec![0.0; element.len()];
             for &Sample {
@@ -157,6 +157,7 @@ impl Period<'_> {
                 if !is_near(frame.x.into(), x) {
                     return Err(unmatched(x));
                 }
+                mismatch = mismatch.max((image(frame.x.into()) - x).amax());
                 let mut add = |table: usize, derivative: usize, factor: f64| {
                     let entries = row.iter_mut().zip(tables[table].row(point, derivative));
                     entries.for_each(|(sum, value)| *sum += weight * factor * value);
@@ -187,14 +188,22 @@ impl Period<'_> {
             }
             rows.push(row[source.locals.clone()].to_vec());
         }
+        // Most weights are 0 or ±1, but for the distance by which the sides fail to match. Left in,
+        // that would make the conditions round a periodic edge independent, and lock it.
+        for &x in &source.x {
+            let distances = target.x.iter().map(|&other| (image(x) - other).amax());
+            mismatch = mismatch.max(distances.fold(f64::INFINITY, f64::min));
+        }
+        let size = target
+            .x
+            .get(1)
+            .map_or(f64::INFINITY, |x| (x - target.x[0]).norm());
+        let noise = (100.0 * mismatch / size).clamp(1e-9, 1e-2);
+        for weight in rows.iter_mut().flatten() {
+            if (*weight - weight.round()).abs() <= noise {
+                *weight = weight.round();
+            }
+        }
         Ok(rows)
-    }
-}
-
-/// Most weights are 0 or ±1, but for the distance by which the sides fail to match.
-fn whole(weight: f64) -> f64 {
-    match weight.round() {
-        whole if (weight - whole).abs() <= 1e-9 => whole,
-        _ => weight,
     }
 }
