@@ -136,6 +136,42 @@ fn trial_and_test_functions_may_have_different_maps() -> Result<()> {
 }
 
 #[test]
+fn spaces_on_different_regions_may_have_opposite_normals() -> Result<()> {
+    let mesh = square(4);
+    let test = Space::vector(&mesh, RaviartThomas(1))?;
+    for sign in [1.0, -1.0] {
+        let half = mesh.cells_where(|[x, _]| sign * (x - 0.5) > -1e-9)?;
+        let trial = Space::vector_on(&mesh, &half, RaviartThomas(1))?;
+        let (u, v) = (
+            trial.interpolate(|_| [1.0, 2.0])?,
+            test.interpolate(|[x, y]| [x, y])?,
+        );
+        let matrix = forms::vector_mass(1.0).assemble_between(&trial, &test)?;
+        close(sandwich(v.values(), &matrix, u.values()), 0.75 + sign / 8.0);
+    }
+    Ok(())
+}
+
+#[test]
+fn each_row_of_a_matrix_is_mapped() -> Result<()> {
+    #[energy_form]
+    fn complementary(s: Matrix, w: Point) -> f64 {
+        s[0][1] * s[1][0] + dot(div(s), div(s))
+    }
+    let mesh = turned(CellType::Triangle3, 3, |x: [f64; 2]| x);
+    let stress = |[x, y]: [f64; 2]| [[x, 2.0 * y], [3.0 * x, 1.0 + y]];
+    let s = Space::matrix(&mesh, BrezziDouglasMarini(1))?.interpolate(stress)?;
+    assert!(s.l2_error(stress)? < 1e-13);
+    close(s.component(2)?.integral()?, 1.5);
+    close(complementary().value(&s)?, 1.5 + 9.0 + 16.0);
+    close(
+        sandwich(s.values(), &complementary().tangent(&s)?, s.values()),
+        53.0,
+    );
+    Ok(())
+}
+
+#[test]
 fn complex_forms_and_functions_are_mapped() -> Result<()> {
     #[bilinear_form(complex, dim = 2)]
     fn lossy(u: Vector, v: Vector, w: Point, k: Complex64) -> Complex64 {

@@ -2,6 +2,7 @@
 
 mod forms;
 mod functions;
+mod solves;
 
 use crate::assembly::meshes::Random;
 use weakform::prelude::*;
