@@ -53,6 +53,8 @@ mod manual {
     mod generation {}
     #[doc = include_str!("../docs/refinement.md")]
     mod refinement {}
+    #[doc = include_str!("../docs/spaces.md")]
+    mod spaces {}
     #[doc = include_str!("../docs/constraints.md")]
     mod constraints {}
     #[doc = include_str!("../docs/markers.md")]
