@@ -49,6 +49,8 @@ mod manual {
     mod weak_constraints {}
     #[doc = include_str!("../docs/meshes.md")]
     mod meshes {}
+    #[doc = include_str!("../docs/elements.md")]
+    mod elements {}
     #[doc = include_str!("../docs/generation.md")]
     mod generation {}
     #[doc = include_str!("../docs/refinement.md")]

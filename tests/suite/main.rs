@@ -9,6 +9,7 @@ mod compile_errors;
 mod constraints;
 mod convergence;
 mod distortion;
+mod elements;
 mod every_family;
 mod form_pitfalls;
 mod language;

@@ -3,7 +3,6 @@ use std::array::from_fn;
 use super::*;
 use crate::element::Lagrange;
 use crate::mesh::{Mesh, MeshBuilder};
-use crate::reference::tests::samples;
 use crate::reference::{CellShape, CellType};
 
 type Point = [f64; 3];
@@ -34,68 +33,6 @@ fn glue(cells: &[(CellType, Vec<Point>)]) -> Mesh<3> {
         builder.add_element(label, *cell_type, &nodes, &[]);
     }
     builder.build().unwrap()
-}
-
-/// The affine image of a cell that has `facet` on the given corners and lies on one side of it.
-fn attach(cell_type: CellType, facet: usize, corners: &[Point], side: f64) -> Vec<Point> {
-    let shape = cell_type.shape();
-    let dim = shape.dim();
-    let vertices = shape.facets()[facet];
-    // Three vertices of the facet at most, and the centroid, determine the map.
-    let mut from: Vec<Point> = vertices[..dim]
-        .iter()
-        .map(|&v| shape.vertices()[usize::from(v)])
-        .collect();
-    let mut to = corners[..dim].to_vec();
-    from.push(shape.centroid());
-    to.push(from_fn(|a| {
-        if a == dim - 1 {
-            side
-        } else {
-            0.3 * f64::from(a < dim)
-        }
-    }));
-    let homogeneous = |xi: Point, a: usize| if a < dim { xi[a] } else { 1.0 };
-    let frame = nalgebra::DMatrix::from_fn(dim + 1, dim + 1, |a, k| homogeneous(from[k], a)).lu();
-    let map = |&xi: &Point| {
-        let weights = frame
-            .solve(&nalgebra::DMatrix::from_fn(dim + 1, 1, |a, _| {
-                homogeneous(xi, a)
-            }))
-            .unwrap();
-        from_fn(|a| (0..=dim).map(|k| weights[k] * to[k][a]).sum())
-    };
-    cell_type.nodes().iter().map(map).collect()
-}
-
-/// Two cells that share a facet, for every pair of facets of any two shapes, and every rotation
-/// and reflection of one against the other.
-fn pairs_of_cells() -> Vec<(String, Mesh<3>)> {
-    let facets: Vec<(CellType, usize, CellShape)> = CellType::ALL[1..]
-        .iter()
-        .filter(|t| t.degree() == 1)
-        .flat_map(|&t| {
-            let shape = t.shape();
-            (0..shape.facets().len()).map(move |f| (t, f, shape.entity_shape(shape.dim() - 1, f)))
-        })
-        .collect();
-    let mut meshes = Vec::new();
-    for (index, &(a, facet_a, shape)) in facets.iter().enumerate() {
-        for &(b, facet_b, _) in facets[index..].iter().filter(|other| other.2 == shape) {
-            let mut corners = shape.vertices().to_vec();
-            let first = (a, attach(a, facet_a, &corners, 0.4));
-            for turn in 0..2 * corners.len() {
-                corners.rotate_left(1);
-                if turn == corners.len() {
-                    corners.reverse();
-                }
-                let second = (b, attach(b, facet_b, &corners, -0.4));
-                let name = format!("{a}, facet {facet_a}, with {b}, facet {facet_b}, turn {turn}");
-                meshes.push((name, glue(&[first.clone(), second])));
-            }
-        }
-    }
-    meshes
 }
 
 fn whole<const D: usize>(mesh: &Mesh<D>, degree: usize) -> DofMap {
@@ -133,61 +70,6 @@ fn check_positions(name: &str, dofs: &DofMap) {
         }
     }
     assert!(used.iter().all(|&used| used), "{name}");
-}
-
-/// An arbitrary function of the space at points of a facet, laid out from its sorted vertices.
-fn trace(dofs: &DofMap, side: Side) -> Vec<f64> {
-    let position = side.position as usize;
-    let (element, nodes) = dofs.cell(position);
-    let shape = element.shape();
-    let mut vertices = shape.facets()[usize::from(side.facet)].to_vec();
-    let number = |v: &u8| dofs.mesh().layout().nodes(position)[usize::from(*v)];
-    let mut orders = Vec::new();
-    for _ in 0..vertices.len() {
-        vertices.rotate_left(1);
-        orders.extend([vertices.clone(), vertices.iter().rev().copied().collect()]);
-    }
-    let order = orders
-        .iter()
-        .min_by_key(|order| order.iter().map(number).collect::<Vec<_>>())
-        .unwrap();
-    let own = samples(shape.entity_shape(shape.dim() - 1, side.facet.into()), 2);
-    let points: Vec<_> = own.into_iter().map(|xi| shape.embed(order, xi)).collect();
-    let table = element.basis().tabulate(&points, 0);
-    let value = |q| {
-        nodes
-            .iter()
-            .zip(table.row(q, 0))
-            .map(|(&n, v)| f64::from(n * n).sin() * v)
-            .sum()
-    };
-    (0..points.len()).map(value).collect()
-}
-
-#[test]
-fn functions_are_continuous_under_every_orientation() {
-    for (name, mesh) in pairs_of_cells() {
-        let [plus, minus] = mesh.interior_facets().unwrap().pairs()[0];
-        for degree in 1..=6 {
-            let name = format!("degree {degree} on {name}");
-            let dofs = whole(&mesh, degree);
-            check_positions(&name, &dofs);
-            let [a, b] = [plus, minus].map(|side| {
-                let mut nodes: Vec<_> = dofs.facet_nodes(side).collect();
-                nodes.sort_unstable();
-                nodes
-            });
-            assert_eq!(a, b, "{name}");
-            assert_eq!(
-                dofs.len() + a.len(),
-                dofs.cell_nodes(0).len() + dofs.cell_nodes(1).len(),
-                "{name}"
-            );
-            for (a, b) in trace(&dofs, plus).into_iter().zip(trace(&dofs, minus)) {
-                assert!((a - b).abs() < 1e-12, "{name}: {a} and {b}");
-            }
-        }
-    }
 }
 
 /// A curved grid of 3 x 3 x 3 hexahedra, each with its axes permuted and flipped differently.

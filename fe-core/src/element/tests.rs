@@ -1,9 +1,10 @@
+//! What is particular to Lagrange's nodes. The checks on every family are in `tests/suite/elements`.
+
 use super::*;
 use crate::reference::CellShape::*;
 use crate::reference::tests::{check_nodal_basis, exponents, monomial, samples};
 use crate::reference::{CellType, Rule};
 
-/// The elements that every check runs on.
 fn elements() -> impl Iterator<Item = (String, Arc<Element>)> {
     let families = (1..=6).map(|degree| Box::new(Lagrange(degree)) as Box<dyn Family>);
     families.flat_map(|family| {
