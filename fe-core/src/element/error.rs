@@ -29,7 +29,7 @@ pub enum ElementError {
         limit: usize,
     },
     /// The family has no element of this degree.
-    #[error("{family} does not exist on a {shape}; choose a degree from {lowest} to {highest}")]
+    #[error("{family} does not exist on a {shape}; choose {}", degrees(*lowest, *highest))]
     UnsupportedDegree {
         /// The family, as it is written in a program.
         family: String,
@@ -211,6 +211,14 @@ impl ElementError {
             lowest: *supported.start(),
             highest: *supported.end(),
         })
+    }
+}
+
+fn degrees(lowest: usize, highest: usize) -> String {
+    if lowest == highest {
+        format!("degree {lowest}")
+    } else {
+        format!("a degree from {lowest} to {highest}")
     }
 }
 

@@ -5,13 +5,17 @@ use std::sync::Arc;
 use fe_core::dofs::{ABSENT, DofMap, Measured};
 use weakform::element::Direction::{Axis, Normal, Tangent};
 use weakform::element::Quantity::{Component, Derivative, Value};
-use weakform::element::{Definition, Dof, Element, ElementError, Family, Mapping, Polynomials};
+use weakform::element::{
+    Continuity, Definition, Dof, Element, ElementError, Family, Mapping, Polynomials,
+};
+use weakform::forms;
 use weakform::prelude::*;
 use weakform::reference::CellShape::{self, *};
 use weakform::reference::Rule;
 
 use super::meshes::{affine, distorted, glue};
 use super::plain::{Plain, Waves};
+use crate::assembly::meshes::bent;
 use crate::common::{close, fails, square};
 
 fn at_centre(entity: CellShape) -> [Dof; 1] {
@@ -107,38 +111,35 @@ fn check_highest(shape: CellShape, families: &[(&dyn Family, usize)]) {
     let cell_type = CellType::ALL.into_iter().find(|t| t.shape() == shape);
     let mesh = glue(&[(cell_type.unwrap(), shape.vertices().to_vec())]);
     for &(family, power) in families {
-        let start = std::time::Instant::now();
         let dofs = DofMap::new(&Cells::all(mesh.data()), family).unwrap();
-        let built = start.elapsed();
-        assert!(!matches!(
-            dofs.continuity(),
-            weakform::element::Continuity::Nonconforming
-        ));
+        assert_ne!(dofs.continuity(), Continuity::Nonconforming);
         let waves = Waves::new(&dofs, Some(power), 1.5);
         let u = Plain::interpolate(&dofs, |x, c, d| waves.read(x, c, d));
         let error = waves.distance(&u, 8);
-        println!("{family:?} {shape} {error:e} {built:?}");
         assert!(error < 1e-10, "{family:?} on a {shape}: {error}");
     }
 }
 
 #[test]
-fn the_highest_degrees_in_the_plane_keep_their_accuracy() {
+fn the_highest_degrees_on_triangles_keep_their_accuracy() {
     let (rt, nedelec) = (RaviartThomas(15), Nedelec(15));
     check_highest(
         Triangle,
         &[(&rt, 14), (&nedelec, 14), (&BrezziDouglasMarini(15), 15)],
     );
-    check_highest(Quadrilateral, &[(&rt, 14), (&nedelec, 14)]);
 }
 
 #[test]
 #[ignore = "builds elements of about a thousand functions"]
-fn the_highest_degrees_in_space_keep_their_accuracy() {
+fn the_highest_degrees_on_other_shapes_keep_their_accuracy() {
     let (rt, nedelec) = (RaviartThomas(10), Nedelec(10));
     check_highest(
         Tetrahedron,
         &[(&rt, 9), (&nedelec, 9), (&BrezziDouglasMarini(10), 10)],
+    );
+    check_highest(
+        Quadrilateral,
+        &[(&RaviartThomas(15), 14), (&Nedelec(15), 14)],
     );
     check_highest(Hexahedron, &[(&RaviartThomas(6), 5), (&Nedelec(6), 5)]);
 }
@@ -235,6 +236,20 @@ fn only_the_cells_of_the_support_must_fit() {
         .unwrap();
     assert!(DofMap::new(&mesh.cells_where(|[x, _]| x <= 0.5).unwrap(), &Morley).is_ok());
     fails(DofMap::new(&mesh.all_cells(), &Morley), &["curved"]);
+}
+
+#[test]
+fn a_family_of_the_users_solves_as_lagranges_of_the_same_space() -> weakform::Result<()> {
+    let mesh = bent::<2>(CellType::Triangle6, 4);
+    let load = |[x, y]: [f64; 2]| (3.0 * x).sin() + y;
+    let solution = |space: Space<2>| {
+        let robin = forms::laplace() + forms::facet_mass(2.0);
+        solve(&robin, &forms::source(load), &Constraints::new(&space))
+    };
+    let ours = solution(Space::scalar(&mesh, Means)?)?;
+    let expected = solution(Space::scalar(&mesh, Lagrange(2))?)?;
+    assert!(ours.l2_error(|x| expected.at(x).unwrap())? < 1e-12);
+    Ok(())
 }
 
 #[test]

@@ -1,8 +1,10 @@
 //! Every family of elements, through every check that applies to it.
 //!
 //! One line of [`list`] enrols a family. The checks in `properties` use only the plain evaluation
-//! of `plain`; those in `assembled` hold the spaces and the assembly against it.
+//! of `plain`; those in `assembled` hold the spaces and the assembly against it. The tests of
+//! `every_family` draw their spaces from the same list.
 
+mod assembled;
 mod definitions;
 mod meshes;
 mod plain;
@@ -13,21 +15,25 @@ use std::sync::Arc;
 
 use fe_core::dofs::DofMap;
 use weakform::element::{Continuity, Element, ElementError, Family};
+use weakform::mesh::MeshData;
 use weakform::prelude::*;
 use weakform::reference::CellShape::{self, *};
+
+/// From the order of a family and a shape to another family.
+type Next = fn(usize, CellShape) -> Arc<dyn Family>;
 
 /// A family, and what the literature says of it.
 #[derive(Clone)]
 pub struct Entry {
     family: Arc<dyn Family>,
     shapes: &'static [CellShape],
-    continuity: Continuity,
+    pub continuity: Continuity,
     /// It holds all polynomials of a degree below this, which is therefore its rate in L².
-    order: usize,
+    pub order: usize,
     /// Its unknowns include derivatives, so it needs affine cells that fill space.
     flat: bool,
     /// The family that holds its gradients, curls or divergences, if they form a sequence.
-    next: Option<fn(usize, CellShape) -> Arc<dyn Family>>,
+    next: Option<Next>,
 }
 
 const ALL: &[CellShape] = &[
@@ -112,14 +118,18 @@ impl Entry {
         Self { flat: true, ..self }
     }
 
-    fn then(self, next: fn(usize, CellShape) -> Arc<dyn Family>) -> Self {
+    fn then(self, next: Next) -> Self {
         Self {
             next: Some(next),
             ..self
         }
     }
 
-    fn fits(&self, mesh: &AnyMesh) -> bool {
+    pub fn is_vector(&self) -> bool {
+        matches!(self.continuity, Continuity::Normal | Continuity::Tangential)
+    }
+
+    pub fn fits(&self, mesh: &MeshData) -> bool {
         let blocks = &mesh.layout().blocks;
         let is_flat = mesh.cell_dim() == mesh.space_dim() && blocks.iter().all(|b| b.affine);
         (is_flat || !self.flat)

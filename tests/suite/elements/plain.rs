@@ -105,6 +105,9 @@ impl Plain {
         if let Some(transformation) = self.dofs.transformation(position) {
             coefficients = transformation.apply_transpose(&coefficients);
         }
+        // Offsets from one node, so that a cell far from the origin loses no digits.
+        let x = |node: u32| Vector3::from(layout.points[node as usize]);
+        let origin = x(layout.nodes(position)[0]);
         let local = |point: usize| {
             let geometry = |d| -> Vector3<f64> {
                 let terms = tables
@@ -112,9 +115,7 @@ impl Plain {
                     .row(point, d)
                     .iter()
                     .zip(layout.nodes(position));
-                terms
-                    .map(|(w, &n)| Vector3::from(layout.points[n as usize]) * *w)
-                    .sum()
+                terms.map(|(w, &n)| (x(n) - origin) * *w).sum()
             };
             let u = |c: usize, d: usize| {
                 let row = tables
@@ -166,7 +167,7 @@ impl Plain {
                 }
             };
             Local {
-                x: geometry(0),
+                x: origin + geometry(0),
                 jacobian,
                 inverse,
                 measure,

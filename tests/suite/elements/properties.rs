@@ -14,6 +14,10 @@ use super::{Entry, list};
 /// Rounding in elements of some hundred functions, relative to the size of what is compared.
 const TOLERANCE: f64 = 1e-10;
 
+fn is_near(a: Vector3<f64>, b: Vector3<f64>) -> bool {
+    (a - b).norm() < 1e-13 * (1.0 + a.norm())
+}
+
 /// Runs a check on each family and each mesh that it fits.
 fn on_each(meshes: &[(String, AnyMesh)], check: impl Fn(&str, &Entry, &DofMap)) {
     for entry in list() {
@@ -29,7 +33,7 @@ fn on_each(meshes: &[(String, AnyMesh)], check: impl Fn(&str, &Entry, &DofMap)) 
 }
 
 #[test]
-fn each_element_knows_its_continuity_and_its_facets() {
+fn each_element_has_the_continuity_of_the_literature() {
     for entry in list() {
         for &shape in entry.shapes {
             let element = entry.element(shape).unwrap();
@@ -58,7 +62,9 @@ fn each_element_knows_its_continuity_and_its_facets() {
 fn degrees_of_freedom_are_dual_to_the_basis() {
     on_each(&assortment(), |name, _, dofs| {
         let u = Plain::arbitrary(dofs);
-        let waves = Waves::new(dofs, None, 1.0);
+        // As long as the mesh is far from the origin, so that rounding of positions is not magnified.
+        let length = 1.0 + Vector3::from(dofs.points()[0]).norm();
+        let waves = Waves::new(dofs, None, length);
         let smooth = Plain::interpolate(dofs, |x, c, d| waves.read(x, c, d));
         // The cells of a surface have different tangent planes, and so see different parts of a
         // vector in space.
@@ -68,7 +74,7 @@ fn degrees_of_freedom_are_dual_to_the_basis() {
             let all = dofs.functionals(position);
             let locals = u.at(position, all.xi());
             for (local, &x) in locals.iter().zip(all.x()) {
-                assert!((local.x - Vector3::from(x)).norm() < TOLERANCE * (1.0 + local.x.norm()));
+                assert!(is_near(local.x, x.into()), "{name}");
             }
             for (i, &node) in dofs.cell_nodes(position).iter().enumerate() {
                 let found = all.apply(i, |point, c, d| locals[point].read(c, d));
@@ -87,10 +93,7 @@ fn degrees_of_freedom_are_dual_to_the_basis() {
                 );
                 if dofs.is_nodal() {
                     let x = Vector3::from(dofs.points()[node as usize]);
-                    assert!(
-                        (x - locals[all.samples(i)[0].point].x).norm() < TOLERANCE,
-                        "{name}"
-                    );
+                    assert!(is_near(x, locals[all.samples(i)[0].point].x), "{name}");
                 }
             }
         }
@@ -160,10 +163,7 @@ fn check_continuity(name: &str, entry: &Entry, dofs: &DofMap) {
             .fold(1.0, f64::max);
         let mut mean_jump = Vector3::zeros();
         for ((a, weight, n), (b, _, m)) in plus.iter().zip(&minus) {
-            assert!(
-                (a.x - b.x).norm() < TOLERANCE * (1.0 + a.x.norm()),
-                "{name}"
-            );
+            assert!(is_near(a.x, b.x), "{name}");
             let (value, gradient) = (a.value - b.value, a.derivative - b.derivative);
             let jump = match entry.continuity {
                 Continuity::Value => value.norm(),

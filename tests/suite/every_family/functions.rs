@@ -9,15 +9,11 @@ fn sheared() -> Mesh<2> {
     turned(CellType::Triangle3, 3, shear::<2>)
 }
 
-fn scalar_spaces(mesh: &Mesh<2>) -> Result<[(Space<2>, i32); 6]> {
-    Ok([
-        (Space::scalar(mesh, Discontinuous(0))?, 0),
-        (Space::scalar(mesh, Discontinuous(3))?, 3),
-        (Space::scalar(mesh, CrouzeixRaviart)?, 1),
-        (Space::scalar(mesh, Mini)?, 1),
-        (Space::scalar(mesh, Morley)?, 2),
-        (Space::scalar(mesh, Argyris)?, 5),
-    ])
+/// Each scalar family, with the degree of the polynomials that it holds.
+fn scalar_spaces(mesh: &Mesh<2>) -> Result<Vec<(Space<2>, i32)>> {
+    let fits = |entry: &Entry| !entry.is_vector() && entry.order > 0 && entry.fits(mesh);
+    let space = |entry: Entry| Ok((Space::scalar(mesh, entry.clone())?, entry.order as i32 - 1));
+    list().into_iter().filter(fits).map(space).collect()
 }
 
 #[test]

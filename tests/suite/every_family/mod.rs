@@ -5,11 +5,13 @@ mod functions;
 mod solves;
 
 use crate::assembly::meshes::Random;
+use crate::elements::{Entry, list};
+use weakform::element::{Continuity, Family};
 use weakform::prelude::*;
 
 /// The product of H(div), of H(curl) or of H1, as `weights` picks the terms with derivatives.
 #[bilinear_form]
-fn product(u: Vector, v: Vector, w: Point, weights: [f64; 3]) -> f64 {
+pub fn product(u: Vector, v: Vector, w: Point, weights: [f64; 3]) -> f64 {
     dot(u, v)
         + weights[0] * div(u) * div(v)
         + weights[1] * inner(skew(grad(u)), grad(v))
@@ -26,7 +28,7 @@ fn random<const D: usize, K>(space: &Space<D, K>, seed: u64) -> Function<D, K> {
 }
 
 /// vᵀ A u.
-fn sandwich(v: &[f64], a: &CsrMatrix, u: &[f64]) -> f64 {
+pub fn sandwich(v: &[f64], a: &CsrMatrix, u: &[f64]) -> f64 {
     let term = |(value, (i, j)): (&f64, (u32, u32))| v[i as usize] * value * u[j as usize];
     a.iter().map(term).sum()
 }
@@ -34,17 +36,14 @@ fn sandwich(v: &[f64], a: &CsrMatrix, u: &[f64]) -> f64 {
 /// The vector-valued families of degree 1 and 2 that a mesh of one type of cell has. The flag
 /// tells H(div) from H(curl).
 fn vector_spaces<const D: usize>(mesh: &Mesh<D>) -> Vec<(Space<D, Vector>, bool)> {
-    let mut spaces = vec![
-        (Space::vector(mesh, RaviartThomas(1)), true),
-        (Space::vector(mesh, Nedelec(1)), false),
-    ];
-    if mesh.cell_type(0).shape().is_simplex() {
-        spaces.extend([
-            (Space::vector(mesh, RaviartThomas(2)), true),
-            (Space::vector(mesh, BrezziDouglasMarini(1)), true),
-            (Space::vector(mesh, Nedelec(2)), false),
-        ]);
-    }
-    let built = spaces.into_iter();
-    built.map(|(space, flag)| (space.unwrap(), flag)).collect()
+    let shape = mesh.cell_type(0).shape();
+    let is_low = |entry: &Entry| {
+        entry.element(shape).unwrap().degree() <= 1 + usize::from(shape.is_simplex())
+    };
+    let space = |entry: Entry| {
+        let is_div = entry.continuity == Continuity::Normal;
+        (Space::vector(mesh, entry).unwrap(), is_div)
+    };
+    let fitting = (list().into_iter()).filter(|entry| entry.is_vector() && entry.fits(mesh));
+    fitting.filter(is_low).map(space).collect()
 }
