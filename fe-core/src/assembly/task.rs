@@ -15,8 +15,8 @@ use super::program::{Builder, Program, SLOTS};
 use super::pullback::{self, Argument, Blocks, LARGEST, PullBack, Tensor, Weighting};
 use super::tables::{Tables, Tabulation, order};
 use super::tile::Tile;
-use super::transformation::{Transformation, mirror};
-use crate::dofs::{DofMap, Field};
+use super::transformation::{Transform, Transformation};
+use crate::dofs::Field;
 use crate::kernel::{Evaluator, Input, Rank};
 use crate::reference::Rule;
 use crate::simd::{Batch, InstructionSet, Job, LANES, Lanes};
@@ -27,7 +27,7 @@ pub(super) struct Members {
     /// The lanes in use. The others repeat the last one, so they compute nothing invalid.
     pub count: usize,
     /// The position of each lane's cell, by side and batch.
-    cells: [[[u32; LANES]; SLOTS]; 2],
+    pub cells: [[[u32; LANES]; SLOTS]; 2],
 }
 
 impl Members {
@@ -78,13 +78,6 @@ pub(super) struct Task<'a> {
     tiles: Vec<Tile>,
     /// One for each tile.
     transforms: Vec<Transform<'a>>,
-}
-
-/// What remains to be done to a tile of the elements' own functions.
-struct Transform<'a> {
-    /// The test and the trial numbering, each if it has transformations.
-    dofs: [Option<&'a DofMap>; 2],
-    symmetric: bool,
 }
 
 impl<'a> Task<'a> {
@@ -293,46 +286,12 @@ impl<'a> Task<'a> {
                 tile.compute(self.instructions, &memory.g, &mut memory.scratch, entries);
                 if transform.dofs.iter().any(Option::is_some) {
                     let matrix = &mut memory.transformation;
-                    self.transform(tile, transform, &members, matrix, entries);
+                    transform.apply(tile, self.instructions, &members, matrix, entries);
                 }
                 add(tile, &members, entries);
             }
         }
         Ok(())
-    }
-
-    /// Turns the tile A of each batch into T A T'.
-    fn transform(
-        &self,
-        tile: &Tile,
-        transform: &Transform,
-        members: &Members,
-        matrix: &mut Transformation,
-        entries: &mut [Batch],
-    ) {
-        let count = tile.blocks.len();
-        let indices = [
-            (tile.test.side, tile.rows, tile.columns * count),
-            (tile.trial.side, tile.columns, count),
-        ];
-        for (batch, entries) in entries.chunks_exact_mut(tile.len()).enumerate() {
-            let mut gathered = None;
-            for (dofs, (side, functions, width)) in transform.dofs.into_iter().zip(indices) {
-                let Some(dofs) = dofs else { continue };
-                let key = (std::ptr::from_ref(dofs), side);
-                let is_needed = match gathered {
-                    Some((known, is_needed)) if known == key => is_needed,
-                    _ => matrix.gather(dofs, functions, &members.cells[side][batch]),
-                };
-                gathered = Some((key, is_needed));
-                if is_needed {
-                    matrix.apply(self.instructions, false, width, entries);
-                }
-            }
-            if transform.symmetric {
-                mirror(tile, entries);
-            }
-        }
     }
 
     fn prepare(&self, memory: &mut Memory) {

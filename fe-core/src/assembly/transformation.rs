@@ -2,6 +2,7 @@
 //! by each cell's [`DofMap::transformation`].
 
 use super::product::reserve;
+use super::task::Members;
 use super::tile::Tile;
 use crate::dofs::DofMap;
 use crate::simd::{Batch, InstructionSet, Job, LANES, Lanes};
@@ -111,8 +112,51 @@ impl Job for Application<'_> {
     }
 }
 
+/// What remains to be done to a tile of the elements' own functions.
+pub(super) struct Transform<'a> {
+    /// The test and the trial numbering, each if it has transformations.
+    pub dofs: [Option<&'a DofMap>; 2],
+    pub symmetric: bool,
+}
+
+impl Transform<'_> {
+    /// Turns the tile A of each batch into T A T'.
+    pub fn apply(
+        &self,
+        tile: &Tile,
+        instructions: InstructionSet,
+        members: &Members,
+        matrix: &mut Transformation,
+        entries: &mut [Batch],
+    ) {
+        let count = tile.blocks.len();
+        let indices = [
+            (tile.test.side, tile.rows, tile.columns * count),
+            (tile.trial.side, tile.columns, count),
+        ];
+        for (batch, entries) in entries.chunks_exact_mut(tile.len()).enumerate() {
+            let mut gathered = None;
+            for (dofs, (side, functions, width)) in self.dofs.into_iter().zip(indices) {
+                let Some(dofs) = dofs else { continue };
+                let key = (std::ptr::from_ref(dofs), side);
+                let is_needed = match gathered {
+                    Some((known, is_needed)) if known == key => is_needed,
+                    _ => matrix.gather(dofs, functions, &members.cells[side][batch]),
+                };
+                gathered = Some((key, is_needed));
+                if is_needed {
+                    matrix.apply(instructions, false, width, entries);
+                }
+            }
+            if self.symmetric {
+                mirror(tile, entries);
+            }
+        }
+    }
+}
+
 /// Makes a tile symmetric to the bit again: T A T' rounds its two triangles differently.
-pub(super) fn mirror(tile: &Tile, entries: &mut [Batch]) {
+fn mirror(tile: &Tile, entries: &mut [Batch]) {
     let count = tile.blocks.len();
     for (block, &components) in tile.blocks.iter().enumerate() {
         let transposed = components.transposed();
