@@ -13,9 +13,11 @@ mod emit;
 mod expression;
 mod fragments;
 mod macros;
+mod method;
 mod scope;
 mod statement;
 mod taint;
+mod vocabulary;
 
 pub use taint::Taint;
 
