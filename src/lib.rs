@@ -61,4 +61,6 @@ mod manual {
     mod constraints {}
     #[doc = include_str!("../docs/markers.md")]
     mod markers {}
+    #[doc = include_str!("../docs/files.md")]
+    mod files {}
 }
