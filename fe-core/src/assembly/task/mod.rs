@@ -1,25 +1,26 @@
-//! The work on one group: geometry, inputs, kernel, pull-back and tiles, batch after batch.
+//! The work on one group, made ready: geometry, inputs, kernel, pull-back and tiles.
 
-use std::ops::Range;
+mod batches;
+
 use std::sync::Arc;
 
 use super::domain::Group;
-use super::error::{AssemblyError, Result};
+use super::error::Result;
 use super::factorised::Factors;
 use super::geometry::{Geometry, Map, PIOLA, Wants};
 use super::inputs::{InputMemory, Inputs};
 use super::integrand::{Data, Integrand, Role};
 use super::multipliers;
-use super::product::{Panels, Product, reserve};
+use super::product::Panels;
 use super::program::{Builder, Program, SLOTS};
-use super::pullback::{self, Argument, Blocks, LARGEST, PullBack, Tensor, Weighting};
+use super::pullback::{self, Argument, Blocks, Tensor, Weighting};
 use super::tables::{Tables, Tabulation, order};
 use super::tile::Tile;
 use super::transformation::{Transform, Transformation};
 use crate::dofs::Field;
-use crate::kernel::{Evaluator, Input, Rank};
+use crate::kernel::{Input, Rank};
 use crate::reference::Rule;
-use crate::simd::{Batch, InstructionSet, Job, LANES, Lanes};
+use crate::simd::{Batch, InstructionSet, LANES};
 
 /// The cells or facets that are evaluated together: one batch or, where a batch is little work,
 /// [`SLOTS`] of them.
@@ -255,215 +256,6 @@ impl<'a> Task<'a> {
                 .all(|[v, u]| v.functions * u.functions <= MOST_PAIRS)
             && (self.inputs.points == 1 || constant_bases())
     }
-
-    /// Evaluates a range of the group's members, and gives each of their tiles to `add`.
-    pub fn run(
-        &self,
-        range: Range<usize>,
-        evaluator: &mut Evaluator,
-        memory: &mut Memory,
-        mut add: impl FnMut(&Tile, &Members, &[Batch]),
-    ) -> Result<()> {
-        if range.is_empty() || self.tiles.is_empty() {
-            return Ok(());
-        }
-        self.prepare(memory);
-        let lanes = self.batches * LANES;
-        let mut members = Members {
-            count: 0,
-            cells: [[[0; LANES]; SLOTS]; 2],
-        };
-        for first in range.clone().step_by(lanes) {
-            members.count = lanes.min(range.end - first);
-            for (cells, positions) in members.cells.iter_mut().zip(&self.group.positions) {
-                let (used, spare) = cells.as_flattened_mut()[..lanes].split_at_mut(members.count);
-                used.copy_from_slice(&positions[first..first + members.count]);
-                spare.fill(used[members.count - 1]);
-            }
-            self.find_g(&members, evaluator, memory)?;
-            for (tile, transform) in self.tiles.iter().zip(&self.transforms) {
-                let entries = &mut memory.entries[..tile.len() * self.batches];
-                tile.compute(self.instructions, &memory.g, &mut memory.scratch, entries);
-                if transform.dofs.iter().any(Option::is_some) {
-                    let matrix = &mut memory.transformation;
-                    transform.apply(tile, self.instructions, &members, matrix, entries);
-                }
-                add(tile, &members, entries);
-            }
-        }
-        Ok(())
-    }
-
-    fn prepare(&self, memory: &mut Memory) {
-        for (map, geometry) in self.maps.iter().zip(&mut memory.geometry) {
-            geometry[..self.batches]
-                .iter_mut()
-                .for_each(|geometry| map.reserve(geometry));
-        }
-        self.inputs.prepare(&mut memory.inputs);
-        let outputs = self.integrand.plan.outputs.len() * self.batches;
-        reserve(&mut memory.outputs, outputs * self.inputs.points);
-        reserve(&mut memory.means, outputs);
-        reserve(&mut memory.registers, self.program.registers);
-        for &(register, value) in &self.program.constants {
-            memory.registers[register] = [Batch::splat(value); SLOTS];
-        }
-        reserve(
-            &mut memory.g,
-            self.program.results.len() * self.weights.len(),
-        );
-        for tile in &self.tiles {
-            reserve(&mut memory.scratch, tile.scratch_len());
-            reserve(&mut memory.entries, tile.len() * self.batches);
-        }
-    }
-
-    fn find_g(
-        &self,
-        members: &Members,
-        evaluator: &mut Evaluator,
-        memory: &mut Memory,
-    ) -> Result<()> {
-        let Self {
-            instructions,
-            ref maps,
-            ref inputs,
-            batches,
-            ..
-        } = *self;
-        for (side, map) in maps.iter().enumerate() {
-            map.evaluate(
-                instructions,
-                &members.cells[side][..batches],
-                &mut memory.geometry[side],
-            );
-        }
-        let plan = &self.integrand.plan;
-        let columns = plan.outputs.len();
-        if !inputs.is_uniform() {
-            let outputs = memory.outputs.chunks_exact_mut(columns * inputs.points);
-            for (batch, outputs) in outputs.enumerate().take(batches) {
-                let cells = [&members.cells[0][batch], &members.cells[1][batch]];
-                let geometry = [&memory.geometry[0][batch], &memory.geometry[1][batch]];
-                inputs.fill(instructions, cells, maps, geometry, &mut memory.inputs)?;
-                instructions.run(KernelRun {
-                    evaluator,
-                    points: inputs.points,
-                    inputs: &memory.inputs.inputs,
-                    outputs,
-                });
-            }
-        }
-        let (outputs, steps) = match &self.mean {
-            Some(matrix) => {
-                let (data, result) = (&memory.outputs, &mut memory.means);
-                instructions.run(Product {
-                    matrix,
-                    columns: columns * batches,
-                    data,
-                    result,
-                });
-                (&memory.means, [1, columns])
-            }
-            None if batches > 1 => (&memory.outputs, [1, columns]),
-            None => (
-                &memory.outputs,
-                [inputs.points, usize::from(inputs.points > 1)],
-            ),
-        };
-        let is_finite = instructions.run(PullBack {
-            program: &self.program,
-            maps,
-            geometry: &memory.geometry,
-            weights: &self.weights,
-            sites_are_points: batches == 1,
-            outputs,
-            steps,
-            registers: &mut memory.registers,
-            results: &mut memory.g,
-        });
-        if is_finite {
-            Ok(())
-        } else {
-            self.blame(members, memory)
-        }
-    }
-
-    /// Finds the first member, and the first point in it, where G is not finite.
-    #[cold]
-    fn blame(&self, members: &Members, memory: &Memory) -> Result<()> {
-        let sites = self.weights.len();
-        let in_g = |member: usize| {
-            let (batch, lane) = (member / LANES, member % LANES);
-            let points = sites / self.batches;
-            let starts = (0..self.program.results.len()).map(|entry| entry * sites + batch);
-            Some((member, bad_point(&memory.g, starts, points, lane)?))
-        };
-        let Some((member, mut point)) = (0..members.count).find_map(in_g) else {
-            return Ok(());
-        };
-        if self.mean.is_some() {
-            let (points, first) = (
-                self.inputs.points,
-                member / LANES * self.integrand.plan.outputs.len(),
-            );
-            let starts = self
-                .group
-                .live_outputs
-                .iter()
-                .map(|output| (first + output) * points);
-            point = bad_point(&memory.outputs, starts, points, member % LANES).unwrap_or(0);
-        }
-        let (mesh, position) = (self.integrand.mesh, members.cells(0)[member]);
-        let (block, xi) = (self.group.views[0].block, &self.maps[0].xi[point..=point]);
-        let map = Map::new(
-            mesh,
-            block,
-            None,
-            xi,
-            Wants::POSITION,
-            &mut Tables::default(),
-        );
-        let mut geometry = [Geometry::default()];
-        map.reserve(&mut geometry[0]);
-        map.evaluate(InstructionSet::Scalar, &[[position; LANES]], &mut geometry);
-        Err(AssemblyError::NonFinite {
-            form: self.integrand.signature.name,
-            cell: mesh.label_at(position as usize),
-            x: map.position(&geometry[0], 0, 0)[..mesh.space_dim()].to_vec(),
-        })
-    }
-}
-
-/// Runs a kernel under the wide instructions, which then copy its inputs and outputs too.
-struct KernelRun<'a, 'p> {
-    evaluator: &'a mut Evaluator<'p>,
-    points: usize,
-    inputs: &'a [Batch],
-    outputs: &'a mut [Batch],
-}
-
-impl Job for KernelRun<'_, '_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<L: Lanes>(self) {
-        self.evaluator.run(self.points, self.inputs, self.outputs);
-    }
-}
-
-/// The first point where one of some entries is not finite. The points of each follow its start.
-fn bad_point(
-    values: &[Batch],
-    starts: impl Iterator<Item = usize> + Clone,
-    points: usize,
-    lane: usize,
-) -> Option<usize> {
-    (0..points).find(|point| {
-        !starts
-            .clone()
-            .all(|start| values[start + point].0[lane].abs() < LARGEST)
-    })
 }
 
 /// What an integrand needs of the geometry on one side.
