@@ -9,7 +9,7 @@ use fe_core::form::FormError;
 use fe_core::mesh::{MeshError, RefineError};
 use fe_core::space::{SpaceError, Unknown};
 use fe_io::{ReadError, WriteError};
-use fe_solvers::{NewtonError, SingularCause, SolveError};
+use fe_solvers::{EigenError, NewtonError, SingularCause, SolveError, TimeError};
 
 use crate::forms::ElasticError;
 
@@ -81,6 +81,12 @@ pub enum Error {
     /// Newton's method failed.
     #[error(transparent)]
     Newton(#[from] NewtonError),
+    /// An eigenproblem was not solved.
+    #[error(transparent)]
+    Eigen(#[from] EigenError),
+    /// A step in time failed.
+    #[error(transparent)]
+    Time(#[from] TimeError),
     /// A mesh cannot be read.
     #[error(transparent)]
     Read(#[from] ReadError),

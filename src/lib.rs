@@ -13,6 +13,7 @@ extern crate self as weakform;
 #[cfg_attr(doc, doc(hidden))]
 #[path = "private.rs"]
 pub mod __private;
+mod eigen;
 mod error;
 pub mod forms;
 mod linear;
@@ -20,6 +21,8 @@ mod literals;
 mod nonlinear;
 mod output;
 pub mod prelude;
+mod structure;
+pub mod time;
 
 #[doc(inline)]
 pub use fe_core::language::operators;
@@ -31,12 +34,15 @@ pub use nalgebra;
 pub use num_complex::{self, Complex64};
 pub use sprs;
 
+#[allow(unused_imports)]
+pub use eigen::*;
 pub use error::{Error, Result};
 pub use fe_core::assembly::AssemblyError;
 pub use fe_core::simd::InstructionSet;
 pub use linear::{Number, solve, solve_assembled, solve_with};
 pub use nonlinear::{solve_nonlinear, solve_nonlinear_with};
 pub use output::WriteFile;
+pub use structure::structure;
 
 /// Pages of the manual whose code the tests compile.
 #[cfg(doctest)]
@@ -63,4 +69,16 @@ mod manual {
     mod markers {}
     #[doc = include_str!("../docs/files.md")]
     mod files {}
+    #[doc = include_str!("../docs/nonlinear.md")]
+    mod nonlinear {}
+    #[doc = include_str!("../docs/direct.md")]
+    mod direct {}
+    #[doc = include_str!("../docs/multigrid.md")]
+    mod multigrid {}
+    #[doc = include_str!("../docs/iterative.md")]
+    mod iterative {}
+    #[doc = include_str!("../docs/time.md")]
+    mod time {}
+    #[doc = include_str!("../docs/eigenvalues.md")]
+    mod eigenvalues {}
 }

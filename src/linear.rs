@@ -4,7 +4,7 @@ use fe_core::form::{BilinearForm, LinearForm, Placed};
 use fe_core::space::{Constraints, CsrMatrix, Fits, Function, Promote};
 use fe_solvers::{Auto, LinearSolver, SolveError, SolveReport};
 
-use crate::{Error, Result};
+use crate::{Error, Result, structure};
 
 /// `f64` or [`Complex64`](crate::Complex64): the one bound of code that serves both.
 pub trait Number: fe_core::space::Number + fe_solvers::Number {}
@@ -76,7 +76,7 @@ fn solve_reduced<const D: usize, K, T: Number>(
     solver: &dyn LinearSolver<T>,
 ) -> Result<(Function<D, K, T>, SolveReport)> {
     match solver
-        .solve(matrix, vector)
+        .solve_with(matrix, vector, &structure(constraints))
         .map_err(|error| in_space(error, constraints))
     {
         Ok(solution) => Ok((constraints.expand(&solution.x)?, solution.report)),

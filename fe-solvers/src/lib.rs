@@ -15,24 +15,40 @@
 //! # Ok::<(), fe_solvers::SolveError>(())
 //! ```
 
-mod cg;
+mod auto;
 mod direct;
+mod eigen;
 mod error;
+mod iterative;
 mod linear;
 mod matrix;
+mod multigrid;
 mod newton;
 mod number;
+mod operator;
+mod precondition;
 mod scaling;
+mod structure;
 #[cfg(test)]
 mod testing;
+mod time;
 mod vector;
 
-pub use cg::ConjugateGradient;
-pub use direct::{Auto, Cholesky, Lu};
-pub use error::{SingularCause, SolveError};
+pub use auto::Auto;
+pub use direct::*;
+pub use eigen::*;
+pub use error::*;
+pub use iterative::*;
 pub use linear::{LinearSolver, PreparedSolver, Solution, SolveReport};
-pub use newton::{Newton, NewtonError, NewtonReport, NonlinearProblem};
+#[allow(unused_imports)]
+pub use multigrid::*;
+pub use newton::*;
 pub use number::Number;
+pub use operator::*;
+#[allow(unused_imports)]
+pub use precondition::*;
+pub use structure::*;
+pub use time::*;
 
 /// A sparse matrix in compressed rows. Rows belong to test functions, columns to unknowns.
 pub type CsrMatrix<T = f64> = sprs::CsMatI<T, u32>;

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use crate::matrix::{self, row};
-use crate::{CsrMatrix, Number, SolveError, vector};
+use crate::number::compiled;
+use crate::{CsrMatrix, Number, SolveError, Structure, vector};
 
 /// A method for `A x = b`, with its options. Implement [`prepare`](Self::prepare) to plug in your own.
 pub trait LinearSolver<T: Number = f64>: Send + Sync {
@@ -12,10 +13,31 @@ pub trait LinearSolver<T: Number = f64>: Send + Sync {
     /// The result keeps what it needs, so the matrix may be refilled or dropped afterwards.
     fn prepare(&self, matrix: &CsrMatrix<T>) -> Result<Box<dyn PreparedSolver<T>>, SolveError>;
 
+    /// Like [`prepare`](Self::prepare), for a method that gains from knowing where the matrix
+    /// comes from.
+    fn prepare_with(
+        &self,
+        matrix: &CsrMatrix<T>,
+        structure: &dyn Structure,
+    ) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
+        let _ = structure;
+        self.prepare(matrix)
+    }
+
     /// Solves one system. Checks the input before and the residual after, whatever the method.
     fn solve(&self, matrix: &CsrMatrix<T>, rhs: &[T]) -> Result<Solution<T>, SolveError> {
+        self.solve_with(matrix, rhs, &())
+    }
+
+    /// Like [`solve`](Self::solve), knowing where the system comes from.
+    fn solve_with(
+        &self,
+        matrix: &CsrMatrix<T>,
+        rhs: &[T],
+        structure: &dyn Structure,
+    ) -> Result<Solution<T>, SolveError> {
         T::check_system(matrix, rhs)?;
-        let solution = self.prepare(matrix)?.solve(rhs)?;
+        let solution = self.prepare_with(matrix, structure)?.solve(rhs)?;
         T::check_solution(matrix, rhs, &solution)?;
         Ok(solution)
     }
@@ -32,12 +54,29 @@ pub trait PreparedSolver<T: Number = f64>: Send + Sync {
         let report = self.solve_into(rhs, &mut x)?;
         Ok(Solution { x, report })
     }
+
+    /// Takes over a new matrix, and keeps the work that depends on the pattern alone.
+    ///
+    /// `Ok(false)` says that it cannot, as for another pattern, and that nothing has changed.
+    /// After an error the solver must be prepared anew.
+    fn update(&mut self, matrix: &CsrMatrix<T>) -> Result<bool, SolveError> {
+        let _ = matrix;
+        Ok(false)
+    }
 }
 
 /// Lets a solver that is chosen at run time stand wherever one is taken by value.
 impl<T: Number, S: LinearSolver<T> + ?Sized> LinearSolver<T> for Box<S> {
     fn prepare(&self, matrix: &CsrMatrix<T>) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
         S::prepare(self, matrix)
+    }
+
+    fn prepare_with(
+        &self,
+        matrix: &CsrMatrix<T>,
+        structure: &dyn Structure,
+    ) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
+        S::prepare_with(self, matrix, structure)
     }
 }
 
@@ -90,7 +129,16 @@ impl SolveReport {
     }
 }
 
-pub(crate) fn check_system<T: Number>(matrix: &CsrMatrix<T>, rhs: &[T]) -> Result<(), SolveError> {
+/// What [`LinearSolver::prepare`] returns.
+pub(crate) type Prepared<T> = Result<Box<dyn PreparedSolver<T>>, SolveError>;
+
+compiled! {
+    fn check_system(matrix: &CsrMatrix<Self>, rhs: &[Self]) -> Result<(), SolveError> = check_system;
+    fn check_solution(matrix: &CsrMatrix<Self>, rhs: &[Self], solution: &Solution<Self>)
+        -> Result<(), SolveError> = check_solution;
+}
+
+fn check_system<T: Number>(matrix: &CsrMatrix<T>, rhs: &[T]) -> Result<(), SolveError> {
     matrix::check(matrix)?;
     vector::check("right-hand side", rhs, matrix.rows())
 }

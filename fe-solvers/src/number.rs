@@ -4,8 +4,7 @@ use std::fmt::Debug;
 
 use num_complex::{Complex64, ComplexFloat};
 
-use crate::direct::{self, Method};
-use crate::{CsrMatrix, PreparedSolver, SolveError, cg, linear};
+use crate::{auto, direct, iterative, linear, multigrid, precondition};
 
 /// The entry of a matrix or vector: `f64` or [`Complex64`]. The trait is sealed.
 pub trait Number:
@@ -19,64 +18,46 @@ pub trait Number:
     + Debug
     + Send
     + Sync
-    + Compiled
+    + auto::Compiled
+    + direct::compiled::Compiled
+    + iterative::compiled::Compiled
+    + linear::Compiled
+    + multigrid::compiled::Compiled
+    + precondition::compiled::Compiled
     + 'static
 {
 }
 
-type Prepared<T> = Result<Box<dyn PreparedSolver<T>>, SolveError>;
+impl Number for f64 {}
+impl Number for Complex64 {}
 
-/// Entry points that are not generic, so that the solvers, and faer under them, are compiled
-/// here once rather than in every crate that calls them.
-pub trait Compiled: Sized {
-    #[doc(hidden)]
-    fn prepare_direct(matrix: &CsrMatrix<Self>, method: Method) -> Prepared<Self>;
-    #[doc(hidden)]
-    fn prepare_cg(matrix: &CsrMatrix<Self>, options: cg::ConjugateGradient) -> Prepared<Self>;
-    #[doc(hidden)]
-    fn check_system(matrix: &CsrMatrix<Self>, rhs: &[Self]) -> Result<(), SolveError>;
-    #[doc(hidden)]
-    fn check_solution(
-        matrix: &CsrMatrix<Self>,
-        rhs: &[Self],
-        solution: &linear::Solution<Self>,
-    ) -> Result<(), SolveError>;
-}
-
-macro_rules! number {
-    ($type:ty) => {
-        impl Number for $type {}
-
-        impl Compiled for $type {
-            #[inline(never)]
-            fn prepare_direct(matrix: &CsrMatrix<Self>, method: Method) -> Prepared<Self> {
-                direct::prepare(matrix, method)
-            }
-
-            #[inline(never)]
-            fn prepare_cg(
-                matrix: &CsrMatrix<Self>,
-                options: cg::ConjugateGradient,
-            ) -> Prepared<Self> {
-                cg::prepare(matrix, options)
-            }
-
-            #[inline(never)]
-            fn check_system(matrix: &CsrMatrix<Self>, rhs: &[Self]) -> Result<(), SolveError> {
-                linear::check_system(matrix, rhs)
-            }
-
-            #[inline(never)]
-            fn check_solution(
-                matrix: &CsrMatrix<Self>,
-                rhs: &[Self],
-                solution: &linear::Solution<Self>,
-            ) -> Result<(), SolveError> {
-                linear::check_solution(matrix, rhs, solution)
-            }
+/// Declares a trait `Compiled` of entry points that are not generic, each of which calls a generic
+/// function. The solvers, and faer under them, are then compiled here once for each [`Number`],
+/// rather than in every crate that calls them.
+macro_rules! compiled {
+    ($(fn $name:ident($($argument:ident: $type:ty),* $(,)?) -> $result:ty = $generic:path;)*) => {
+        /// Entry points that are compiled in this crate.
+        pub trait Compiled: Sized {
+            $(
+                #[doc(hidden)]
+                fn $name($($argument: $type),*) -> $result where Self: $crate::Number;
+            )*
+        }
+        $crate::number::compiled!(@for f64: $($name($($argument: $type),*) $result = $generic;)*);
+        $crate::number::compiled!(
+            @for num_complex::Complex64: $($name($($argument: $type),*) $result = $generic;)*
+        );
+    };
+    (@for $number:ty: $($name:ident($($argument:ident: $type:ty),*) $result:ty = $generic:path;)*) => {
+        impl Compiled for $number {
+            $(
+                #[inline(never)]
+                fn $name($($argument: $type),*) -> $result {
+                    $generic($($argument),*)
+                }
+            )*
         }
     };
 }
 
-number!(f64);
-number!(Complex64);
+pub(crate) use compiled;

@@ -1,6 +1,7 @@
 //! Sparse direct solvers: equilibrate, factorise, test for singularity, then solve and refine.
 
 mod cholesky;
+pub(crate) mod compiled;
 mod front;
 mod lu;
 mod ordering;
@@ -14,13 +15,14 @@ use faer::traits::ComplexField;
 use crate::scaling::Scaling;
 use crate::{CsrMatrix, LinearSolver, Number, PreparedSolver, SolveError, matrix};
 use cholesky::CholeskyFactors;
+use compiled::Method;
 use lu::LuFactors;
 use refine::Factorised;
 
-/// The default solver: [`Cholesky`] if the matrix is symmetric to rounding and positive definite,
+/// The factorisation that suits the matrix: [`Cholesky`] if the matrix is symmetric to rounding and positive definite,
 /// and [`Lu`] if not. The choice goes to the log and into the report.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Auto;
+pub struct Direct;
 
 /// Sparse Cholesky factorisation, for symmetric (if complex, Hermitian) positive definite matrices.
 ///
@@ -32,14 +34,7 @@ pub struct Cholesky;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Lu;
 
-#[derive(Clone, Copy, Debug)]
-pub enum Method {
-    Auto,
-    Cholesky,
-    Lu,
-}
-
-impl<T: Number> LinearSolver<T> for Auto {
+impl<T: Number> LinearSolver<T> for Direct {
     fn prepare(&self, matrix: &CsrMatrix<T>) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
         T::prepare_direct(matrix, Method::Auto)
     }

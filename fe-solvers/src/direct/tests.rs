@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use crate::testing::*;
 use crate::*;
 
-const DIRECT: [&dyn LinearSolver; 3] = [&Auto, &Cholesky, &Lu];
+const DIRECT: [&dyn LinearSolver; 3] = [&Direct, &Cholesky, &Lu];
 
 fn on_boundary(x: [f64; 2]) -> bool {
     x.iter().any(|&x| x == 0.0 || x == 1.0)
@@ -41,7 +41,9 @@ fn auto_uses_cholesky_only_where_it_applies() {
     ];
     for (rows, method) in cases {
         let matrix = dense(rows);
-        let solution = Auto.solve(&matrix, &times(&matrix, &[3.0, -5.0])).unwrap();
+        let solution = Direct
+            .solve(&matrix, &times(&matrix, &[3.0, -5.0]))
+            .unwrap();
         assert_eq!(solution.report.method, method, "{rows:?}");
         assert_close(&solution.x, &[3.0, -5.0], 1e-14);
     }
@@ -87,7 +89,7 @@ fn complex_matrices_are_neither_conjugated_nor_transposed() {
                 size,
                 real.chain(entries(other).map(|(i, j, a)| (i, j, factor * a))),
             );
-            let solution = Auto.solve(&matrix, &times(&matrix, &exact)).unwrap();
+            let solution = Direct.solve(&matrix, &times(&matrix, &exact)).unwrap();
             assert_eq!(solution.report.method, method);
             assert!(solution.report.iterations <= 2);
             assert_close(&solution.x, &exact, 1e-11);
@@ -129,7 +131,7 @@ fn poiseuille_flow_is_exact_in_any_units() {
             [0.5 * (y / side) * (1.0 - y / side), 0.0, 1.0 - x / side][field]
         });
         for matrix in [&stored, &pruned, &flipped, &compressible] {
-            let x = Auto.solve(matrix, &rhs).unwrap().x;
+            let x = Direct.solve(matrix, &rhs).unwrap().x;
             let scaled: Vec<f64> = (0..size)
                 .map(|i| if is_pressure(i) { x[i] } else { x[i] / speed })
                 .collect();
@@ -157,7 +159,7 @@ fn a_multiplier_fixes_the_pressure_level() {
     let mut exact = grid.interpolate(|field, [_, y]| f64::from(field == 2) * (0.5 - y));
     rhs.push(0.0);
     exact.push(0.0);
-    assert_close(&Auto.solve(&matrix, &rhs).unwrap().x, &exact, 1e-11);
+    assert_close(&Direct.solve(&matrix, &rhs).unwrap().x, &exact, 1e-11);
 }
 
 /// Shuffled rows leave nothing on the diagonal, so that most pivots are delayed.
@@ -211,7 +213,7 @@ fn the_adjoint_solve_inverts_the_adjoint() {
 fn compressed_columns_are_not_read_as_rows() {
     let matrix = dense([[1.0, 2.0], [0.0, 1.0]]).to_csc();
     assert_close(
-        &Auto.solve(&matrix, &[5.0, 2.0]).unwrap().x,
+        &Direct.solve(&matrix, &[5.0, 2.0]).unwrap().x,
         &[1.0, 2.0],
         1e-15,
     );

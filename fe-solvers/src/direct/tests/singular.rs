@@ -49,9 +49,9 @@ fn pure_neumann_problems_are_singular_however_they_round() {
             assert_eq!(refusal(solver, &matrix).1, SingularCause::Constant);
         }
         let advected = grid.matrix(|u, v, _| laplace(u, v) + 3.0 / size[0] * u.grad[0] * v.value);
-        refusal(&Auto, &advected);
+        refusal(&Direct, &advected);
         refusal(
-            &Auto,
+            &Direct,
             &advected.map(|&a| a * num_complex::Complex64::new(0.3, 0.7)),
         );
     }
@@ -61,7 +61,7 @@ fn pure_neumann_problems_are_singular_however_they_round() {
 fn a_large_neumann_problem_is_singular() {
     let grid = Grid::new([450, 450], [1.0, 0.7], &[1], |_, _| false);
     let matrix = grid.matrix(|u, v, _| laplace(u, v));
-    assert_eq!(refusal(&Auto, &matrix).1, SingularCause::Constant);
+    assert_eq!(refusal(&Direct, &matrix).1, SingularCause::Constant);
 }
 
 #[test]
@@ -114,7 +114,7 @@ fn enclosed_flow_without_a_pressure_level_is_singular() {
         let grid = Grid::new([cells; 2], [side; 2], &[2, 2, 1], |field, x| {
             field < 2 && on_boundary(x)
         });
-        let (row, cause) = refusal(&Auto, &grid.matrix(|u, v, _| stokes(viscosity, u, v)));
+        let (row, cause) = refusal(&Direct, &grid.matrix(|u, v, _| stokes(viscosity, u, v)));
         assert_eq!(
             (grid.unknowns[row].0, cause),
             (2, SingularCause::Multiplier)
@@ -125,13 +125,13 @@ fn enclosed_flow_without_a_pressure_level_is_singular() {
 #[test]
 fn more_constraints_than_unknowns_are_singular() {
     refusal(
-        &Auto,
+        &Direct,
         &dense([[1.0, 0.3, 0.7], [0.3, 0.0, 0.0], [0.7, 0.0, 0.0]]),
     );
     let grid = Grid::new([6, 6], [1.0; 2], &[1, 1, 2], |field, x| {
         field < 2 && on_boundary(x)
     });
-    refusal(&Auto, &grid.matrix(|u, v, _| stokes(1.0, u, v)));
+    refusal(&Direct, &grid.matrix(|u, v, _| stokes(1.0, u, v)));
 }
 
 /// The tip deflection of a beam of unit height under a unit end load, over Euler and Bernoulli's.
@@ -146,7 +146,7 @@ fn cantilever(
     let matrix = grid.matrix(|u, v, _| 1e4 * elasticity(u, v));
     // By the divergence theorem, this is the integral of `v` over the free end.
     let load = grid.vector(|v, _| f64::from(v.field == 1) * v.grad[0]);
-    let x = Auto.solve(&matrix, &load)?.x;
+    let x = Direct.solve(&matrix, &load)?.x;
     Ok(x[x.len() - 1] / (4e-4 * length.powi(3)))
 }
 
@@ -242,6 +242,6 @@ fn strong_advection_is_not_singular() {
         let matrix = grid.matrix(|u, v, _| diffusion * laplace(u, v) + u.grad[0] * v.value);
         let rhs = grid.vector(|v, [x, _]| (diffusion + 1.0 - x) * v.value);
         let exact = grid.interpolate(|_, [x, _]| x * (1.0 - 0.5 * x));
-        assert_close(&Auto.solve(&matrix, &rhs).unwrap().x, &exact, 1e-10);
+        assert_close(&Direct.solve(&matrix, &rhs).unwrap().x, &exact, 1e-10);
     }
 }

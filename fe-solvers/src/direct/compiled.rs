@@ -1,0 +1,15 @@
+//! Entry points that are compiled in this crate.
+
+use crate::CsrMatrix;
+use crate::linear::Prepared;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Method {
+    Auto,
+    Cholesky,
+    Lu,
+}
+
+crate::number::compiled! {
+    fn prepare_direct(matrix: &CsrMatrix<Self>, method: Method) -> Prepared<Self> = super::prepare;
+}

@@ -1,0 +1,6 @@
+//! Krylov methods.
+
+mod cg;
+pub(crate) mod compiled;
+
+pub use cg::ConjugateGradient;

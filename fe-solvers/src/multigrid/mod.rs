@@ -1,0 +1,3 @@
+//! Multigrid.
+
+pub(crate) mod compiled;

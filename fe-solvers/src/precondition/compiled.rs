@@ -1,0 +1,3 @@
+//! Entry points that are compiled in this crate.
+
+crate::number::compiled! {}

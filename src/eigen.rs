@@ -1,0 +1,1 @@
+//! Eigenproblems of two forms.
