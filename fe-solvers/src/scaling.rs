@@ -49,6 +49,19 @@ impl Scaling {
         scaling
     }
 
+    /// Equal factors for rows and columns, which keep a matrix symmetric. Each entry of such a
+    /// matrix becomes the geometric mean of what `self` makes of it and of its mirror image.
+    pub fn symmetrised(&self) -> Self {
+        let pairs = self.rows.iter().zip(&self.columns);
+        let rows: Vec<f64> = pairs
+            .map(|(r, c)| power_of_two(r.sqrt() * c.sqrt()))
+            .collect();
+        Self {
+            columns: rows.clone(),
+            rows,
+        }
+    }
+
     /// A start that does not depend on the units of the fields. Unknowns without a diagonal take
     /// their scale from their neighbours: pressures from velocities, then a multiplier for the
     /// mean pressure from those.

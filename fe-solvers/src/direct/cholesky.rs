@@ -1,34 +1,41 @@
 //! faer's sparse Cholesky factorisation.
 
+use std::sync::Arc;
+
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::LltError;
 use faer::sparse::SparseColMatRef;
-use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{LltRef, SymbolicCholesky};
 use faer::traits::ComplexField;
 use faer::{Conj, MatMut, Par, Side};
 
 use super::Factors;
-use super::ordering::Triangle;
+use super::analysis::Analysis;
 use crate::matrix::row;
 use crate::{CsrMatrix, Number, SolveError, vector};
 
 pub const NAME: &str = "Cholesky";
 
 pub struct CholeskyFactors<T> {
-    symbolic: SymbolicCholesky<usize>,
+    symbolic: Arc<SymbolicCholesky<usize>>,
     values: Vec<T>,
 }
 
 impl<T: Number + ComplexField> CholeskyFactors<T> {
     /// Reads the lower triangle of a matrix that is known to be Hermitian.
-    pub fn new(matrix: &CsrMatrix<T>) -> Result<Self, SolveError> {
-        let size = matrix.rows();
-        let lower = |i| row(matrix, i).take_while(move |&(j, _)| j <= i);
-        let triangle = Triangle::new(size, |i, indices| indices.extend(lower(i).map(|(j, _)| j)));
-        // A row of the lower triangle is the conjugate of a column of the upper one.
-        let entries: Vec<T> = (0..size).flat_map(lower).map(|(_, a)| a.conj()).collect();
-        let symbolic = triangle.analyse(SupernodalThreshold::AUTO)?;
+    pub fn new(matrix: &CsrMatrix<T>, analysis: &mut Analysis) -> Result<Self, SolveError> {
+        let (size, symbolic) = (matrix.rows(), analysis.cholesky()?);
+        let triangle = &analysis.triangle;
+        // A row of the lower triangle is the conjugate of a column of the upper one, which may
+        // have further entries where a zero is stored on one side only.
+        let mut entries = Vec::new();
+        for i in 0..size {
+            let mut stored = row(matrix, i).peekable();
+            entries.extend(triangle.column(i).iter().map(|&j| {
+                let entry = stored.next_if(|entry| entry.0 == j);
+                entry.map_or(T::zero(), |(_, a)| a.conj())
+            }));
+        }
 
         let par = faer::get_global_parallelism();
         let scratch = symbolic.factorize_numeric_llt_scratch::<T>(par, Default::default());
@@ -40,7 +47,7 @@ impl<T: Number + ComplexField> CholeskyFactors<T> {
         };
         let result = symbolic.factorize_numeric_llt(
             &mut values,
-            SparseColMatRef::new(triangle.pattern(), &entries),
+            SparseColMatRef::new(triangle.as_faer(), &entries),
             Side::Upper,
             Default::default(),
             par,

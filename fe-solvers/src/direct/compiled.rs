@@ -7,6 +7,7 @@ use crate::linear::Prepared;
 pub enum Method {
     Auto,
     Cholesky,
+    Ldlt,
     Lu,
 }
 

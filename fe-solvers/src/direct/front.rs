@@ -1,25 +1,16 @@
-//! The dense step of the multifrontal method: partial elimination with threshold pivoting.
+//! The dense step of LU: partial elimination with threshold pivoting.
 
 use std::ops::Range;
 
-use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::solve_unit_lower_triangular_in_place;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::traits::ComplexField;
-use faer::{Accum, MatMut, Par};
+use faer::{MatMut, Par};
 
-use crate::Number;
-use crate::vector::{self, dot, subtract_multiple};
-
-/// A pivot is at least this fraction of the largest entry of its column. More would delay more
-/// pivots and add fill; iterative refinement makes up for the growth that this allows.
-const PIVOT_THRESHOLD: f64 = 0.01;
-
-/// Columns eliminated one by one before the others are updated by a matrix product.
-const PANEL_WIDTH: usize = 32;
-
-/// Multiplications below which a product is not worth waking other threads.
-const PARALLEL_WORK: usize = 1 << 22;
+use super::dense::{
+    PANEL_WIDTH, PIVOT_THRESHOLD, dot, gather, scatter, subtract_multiple, subtract_product,
+};
+use crate::{Number, vector};
 
 /// A dense square part of the matrix that remains to be eliminated.
 ///
@@ -132,12 +123,6 @@ impl<T: Number + ComplexField> Front<T> {
             return;
         }
         let size = self.rows.len();
-        let work = (size - pivots.start) * pivots.len() * columns.len();
-        let par = if work < PARALLEL_WORK {
-            Par::Seq
-        } else {
-            faer::get_global_parallelism()
-        };
         let (left, right) = MatMut::from_column_major_slice_mut(&mut self.values, size, size)
             .subrows_mut(pivots.start, size - pivots.start)
             .split_at_col_mut(columns.start);
@@ -148,8 +133,8 @@ impl<T: Number + ComplexField> Front<T> {
         let (mut upper, rest) = right
             .subcols_mut(0, columns.len())
             .split_at_row_mut(pivots.len());
-        solve_unit_lower_triangular_in_place(triangle, upper.rb_mut(), par);
-        matmul(rest, Accum::Add, lower, upper.rb(), (-1.0).into(), par);
+        solve_unit_lower_triangular_in_place(triangle, upper.rb_mut(), Par::Seq);
+        subtract_product(rest, lower, upper.rb(), false);
     }
 
     fn split(self, pivots: usize) -> Option<(Eliminated<T>, Self)> {
@@ -240,16 +225,5 @@ impl<T: Number> Eliminated<T> {
             local[k] = by_column[self.columns[k] as usize] - known;
         }
         scatter(&local[..self.pivots], &self.rows, by_row);
-    }
-}
-
-fn gather<T: Copy>(global: &[T], indices: &[u32], local: &mut Vec<T>) {
-    local.clear();
-    local.extend(indices.iter().map(|&i| global[i as usize]));
-}
-
-fn scatter<T: Copy>(local: &[T], indices: &[u32], global: &mut [T]) {
-    for (&value, &i) in local.iter().zip(indices) {
-        global[i as usize] = value;
     }
 }

@@ -1,26 +1,30 @@
 //! Sparse direct solvers: equilibrate, factorise, test for singularity, then solve and refine.
 
+mod analysis;
+mod choice;
 mod cholesky;
 pub(crate) mod compiled;
+mod dense;
 mod front;
+mod ldlt;
 mod lu;
+mod multifrontal;
 mod ordering;
 mod refine;
 mod singular;
+mod symmetric_front;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 
 use faer::traits::ComplexField;
 
-use crate::scaling::Scaling;
-use crate::{CsrMatrix, LinearSolver, Number, PreparedSolver, SolveError, matrix};
-use cholesky::CholeskyFactors;
+use crate::{CsrMatrix, LinearSolver, Number, PreparedSolver, SolveError};
+use choice::DirectSolver;
 use compiled::Method;
-use lu::LuFactors;
-use refine::Factorised;
 
-/// The factorisation that suits the matrix: [`Cholesky`] if the matrix is symmetric to rounding and positive definite,
-/// and [`Lu`] if not. The choice goes to the log and into the report.
+/// The first factorisation that suits the matrix: [`Cholesky`], [`Ldlt`] or [`Lu`]. The choice
+/// goes to the log and into the report.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Direct;
 
@@ -29,6 +33,13 @@ pub struct Direct;
 /// Both triangles must be stored. An unsymmetric, indefinite or singular matrix is an error.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cholesky;
+
+/// Sparse `L D Lᵀ` factorisation with pivoting, for symmetric matrices that need not be definite:
+/// saddle points, waves, shifted stiffnesses. A complex matrix may be Hermitian or symmetric.
+///
+/// Both triangles must be stored. An unsymmetric or singular matrix is an error.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Ldlt;
 
 /// Sparse LU factorisation with pivoting, for any square matrix. A singular one is an error.
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,6 +54,12 @@ impl<T: Number> LinearSolver<T> for Direct {
 impl<T: Number> LinearSolver<T> for Cholesky {
     fn prepare(&self, matrix: &CsrMatrix<T>) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
         T::prepare_direct(matrix, Method::Cholesky)
+    }
+}
+
+impl<T: Number> LinearSolver<T> for Ldlt {
+    fn prepare(&self, matrix: &CsrMatrix<T>) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
+        T::prepare_direct(matrix, Method::Ldlt)
     }
 }
 
@@ -64,68 +81,23 @@ trait Factors<T>: Send + Sync {
     fn zero_pivot(&self) -> Option<usize> {
         None
     }
+
+    /// How many eigenvalues of `A` are negative, if the factors count them.
+    fn negative_eigenvalues(&self) -> Option<usize> {
+        None
+    }
 }
 
 pub(crate) fn prepare<T: Number + ComplexField>(
     matrix: &CsrMatrix<T>,
     method: Method,
 ) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
-    matrix::check(matrix)?;
-    let matrix = &*matrix::by_rows(matrix);
-    matrix::check_occupied(matrix)?;
-    let n = matrix.rows();
-    let factorised = match method {
-        Method::Lu => by_lu(matrix)?,
-        Method::Cholesky => {
-            let diagonal = matrix::hermitian_diagonal(matrix, cholesky::NAME)?;
-            match by_cholesky(matrix, &diagonal) {
-                // The last pivot of a singular matrix has either sign. Only a complete
-                // factorisation tells it from an indefinite one, whose remedy is different.
-                Err(indefinite @ SolveError::NotPositiveDefinite { .. }) => {
-                    return Err(match by_lu(matrix) {
-                        Err(singular @ SolveError::Singular { .. }) => singular,
-                        _ => indefinite,
-                    });
-                }
-                result => result?,
-            }
-        }
-        Method::Auto => {
-            let attempt = matrix::hermitian_diagonal(matrix, cholesky::NAME)
-                .and_then(|diagonal| by_cholesky(matrix, &diagonal));
-            match attempt {
-                Ok(factorised) => {
-                    log::info!("{n} unknowns, symmetric positive definite: using Cholesky");
-                    factorised
-                }
-                Err(SolveError::NotSymmetric { .. }) => {
-                    log::info!("{n} unknowns, not symmetric: using LU");
-                    by_lu(matrix)?
-                }
-                Err(SolveError::NotPositiveDefinite { .. }) => {
-                    log::info!("{n} unknowns, not positive definite: using LU");
-                    by_lu(matrix)?
-                }
-                Err(error) => return Err(error),
-            }
-        }
-    };
-    Ok(Box::new(factorised))
+    Ok(Box::new(DirectSolver::new(matrix, method)?))
 }
 
-fn by_cholesky<T: Number + ComplexField>(
-    matrix: &CsrMatrix<T>,
-    diagonal: &[f64],
-) -> Result<Factorised<T>, SolveError> {
-    let scaling = Scaling::symmetric(diagonal);
-    let scaled = scaling.apply(matrix);
-    let factors = Box::new(CholeskyFactors::new(&scaled)?);
-    Factorised::new(cholesky::NAME, scaled, scaling, factors)
-}
-
-fn by_lu<T: Number + ComplexField>(matrix: &CsrMatrix<T>) -> Result<Factorised<T>, SolveError> {
-    let scaling = Scaling::balanced(matrix);
-    let scaled = scaling.apply(matrix);
-    let factors = Box::new(LuFactors::new(&scaled)?);
-    Factorised::new(lu::NAME, scaled, scaling, factors)
+/// The number of negative eigenvalues of a symmetric matrix, by Sylvester's law of inertia. A
+/// matrix so nearly singular that rounding would decide the count is refused as singular.
+pub(crate) fn negative_eigenvalues(matrix: &CsrMatrix<f64>) -> Result<usize, SolveError> {
+    let count = DirectSolver::new(matrix, Method::Ldlt)?.negative_eigenvalues();
+    Ok(count.expect("a real symmetric matrix is Hermitian"))
 }

@@ -3,7 +3,7 @@
 use super::{Factors, singular};
 use crate::matrix::row_residual;
 use crate::scaling::Scaling;
-use crate::{CsrMatrix, Number, PreparedSolver, SolveError, SolveReport, vector};
+use crate::{CsrMatrix, Number, SolveError, SolveReport, vector};
 
 /// A backward error that refinement cannot improve on: computing a residual makes as much.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
@@ -19,10 +19,10 @@ const ILL_CONDITIONED: f64 = 1e13;
 
 /// An equilibrated matrix that is not singular, with its factors.
 pub struct Factorised<T> {
-    method: &'static str,
-    scaled: CsrMatrix<T>,
+    pub method: &'static str,
+    pub scaled: CsrMatrix<T>,
     scaling: Scaling,
-    factors: Box<dyn Factors<T>>,
+    pub factors: Box<dyn Factors<T>>,
     condition: f64,
 }
 
@@ -74,10 +74,8 @@ impl<T: Number> Factorised<T> {
             overall: vector::largest(residual.iter().copied()) / largest_terms,
         }
     }
-}
 
-impl<T: Number> PreparedSolver<T> for Factorised<T> {
-    fn solve_into(&self, rhs: &[T], x: &mut [T]) -> Result<SolveReport, SolveError> {
+    pub fn solve_into(&self, rhs: &[T], x: &mut [T]) -> Result<SolveReport, SolveError> {
         let size = self.scaled.rows();
         vector::check("right-hand side", rhs, size)?;
         vector::check_length("solution", x, size)?;

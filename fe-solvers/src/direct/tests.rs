@@ -1,11 +1,14 @@
+mod indefinite;
+mod ordering;
 mod singular;
+mod update;
 
 use num_complex::Complex64;
 
 use crate::testing::*;
 use crate::*;
 
-const DIRECT: [&dyn LinearSolver; 3] = [&Direct, &Cholesky, &Lu];
+const DIRECT: [&dyn LinearSolver; 4] = [&Direct, &Cholesky, &Ldlt, &Lu];
 
 fn on_boundary(x: [f64; 2]) -> bool {
     x.iter().any(|&x| x == 0.0 || x == 1.0)
@@ -28,16 +31,16 @@ fn factors_serve_many_right_hand_sides() {
 }
 
 #[test]
-fn auto_uses_cholesky_only_where_it_applies() {
+fn each_method_is_used_only_where_it_applies() {
     let cases = [
         ([[2.0, 1.0], [1.0, 2.0]], "Cholesky"),
         ([[2.0, 1.0 + 4.0 * f64::EPSILON], [1.0, 2.0]], "Cholesky"),
         ([[2.0, 1.0 + 1e-10], [1.0, 2.0]], "LU"),
         ([[2.0, 0.0], [1.0, 2.0]], "LU"),
         ([[2.0, 1.0], [0.0, 2.0]], "LU"),
-        ([[1.0, 2.0], [2.0, 1.0]], "LU"),
-        ([[-2.0, 1.0], [1.0, -2.0]], "LU"),
-        ([[0.0, 1.0], [1.0, 0.0]], "LU"),
+        ([[1.0, 2.0], [2.0, 1.0]], "LDLT"),
+        ([[-2.0, 1.0], [1.0, -2.0]], "LDLT"),
+        ([[0.0, 1.0], [1.0, 0.0]], "LDLT"),
     ];
     for (rows, method) in cases {
         let matrix = dense(rows);
@@ -82,7 +85,7 @@ fn complex_matrices_are_neither_conjugated_nor_transposed() {
         for (other, factor, method) in [
             (&skew, Complex64::I, "Cholesky"),
             (&skew, Complex64::new(3.0, 1.0), "LU"),
-            (&mass, Complex64::new(-300.0, 10.0), "LU"),
+            (&mass, Complex64::new(-300.0, 10.0), "LDLT"),
         ] {
             let real = entries(&stiffness).map(|(i, j, a)| (i, j, a.into()));
             let matrix = sparse(
@@ -130,8 +133,17 @@ fn poiseuille_flow_is_exact_in_any_units() {
         let exact = grid.interpolate(|field, [x, y]| {
             [0.5 * (y / side) * (1.0 - y / side), 0.0, 1.0 - x / side][field]
         });
-        for matrix in [&stored, &pruned, &flipped, &compressible] {
-            let x = Direct.solve(matrix, &rhs).unwrap().x;
+        let cases: [(&dyn LinearSolver, _); 7] = [
+            (&Ldlt, &stored),
+            (&Ldlt, &pruned),
+            (&Ldlt, &compressible),
+            (&Lu, &stored),
+            (&Lu, &pruned),
+            (&Lu, &compressible),
+            (&Direct, &flipped),
+        ];
+        for (solver, matrix) in cases {
+            let x = solver.solve(matrix, &rhs).unwrap().x;
             let scaled: Vec<f64> = (0..size)
                 .map(|i| if is_pressure(i) { x[i] } else { x[i] / speed })
                 .collect();
@@ -159,7 +171,9 @@ fn a_multiplier_fixes_the_pressure_level() {
     let mut exact = grid.interpolate(|field, [_, y]| f64::from(field == 2) * (0.5 - y));
     rhs.push(0.0);
     exact.push(0.0);
-    assert_close(&Direct.solve(&matrix, &rhs).unwrap().x, &exact, 1e-11);
+    for solver in [&Ldlt as &dyn LinearSolver, &Lu] {
+        assert_close(&solver.solve(&matrix, &rhs).unwrap().x, &exact, 1e-11);
+    }
 }
 
 /// Shuffled rows leave nothing on the diagonal, so that most pivots are delayed.
@@ -201,7 +215,8 @@ fn the_adjoint_solve_inverts_the_adjoint() {
     let matrix = sparse(size, (0..size).flat_map(of_row));
     let adjoint = sparse(size, entries(&matrix).map(|(i, j, a)| (j, i, a.conj())));
     let exact: Vec<_> = (0..size).map(|i| value(i + 500)).collect();
-    let factors = super::LuFactors::new(&matrix).unwrap();
+    let mut analysis = super::analysis::Analysis::new(&matrix).unwrap();
+    let factors = super::lu::LuFactors::new(&matrix, &mut analysis).unwrap();
     let (mut x, mut y) = (times(&matrix, &exact), times(&adjoint, &exact));
     factors.solve(&mut x);
     factors.solve_adjoint(&mut y);

@@ -114,11 +114,13 @@ fn enclosed_flow_without_a_pressure_level_is_singular() {
         let grid = Grid::new([cells; 2], [side; 2], &[2, 2, 1], |field, x| {
             field < 2 && on_boundary(x)
         });
-        let (row, cause) = refusal(&Direct, &grid.matrix(|u, v, _| stokes(viscosity, u, v)));
-        assert_eq!(
-            (grid.unknowns[row].0, cause),
-            (2, SingularCause::Multiplier)
-        );
+        for solver in [&Ldlt as &dyn LinearSolver, &Lu] {
+            let (row, cause) = refusal(solver, &grid.matrix(|u, v, _| stokes(viscosity, u, v)));
+            assert_eq!(
+                (grid.unknowns[row].0, cause),
+                (2, SingularCause::Multiplier)
+            );
+        }
     }
 }
 
