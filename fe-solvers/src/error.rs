@@ -63,7 +63,7 @@ pub enum SolveError {
     /// The method needs a symmetric matrix (Hermitian, if complex).
     #[error(
         "{method} needs a symmetric (if complex, Hermitian) matrix, but entry ({row}, {column}) \
-         does not match entry ({column}, {row}); use `Lu` or `Auto`"
+         does not match entry ({column}, {row}); use `Lu`, `Gmres` or `Auto`"
     )]
     NotSymmetric {
         /// The method that refused the matrix.
@@ -87,7 +87,8 @@ pub enum SolveError {
     /// An iteration cannot go on.
     #[error(
         "{method} broke down in iteration {iteration}, at relative residual {residual:.3e}: the \
-         matrix is indefinite or singular; check the boundary conditions, or use `Lu` or `Auto`"
+         matrix is singular, or does not suit the method (CG needs a positive definite one); \
+         check the boundary conditions, or use `Minres`, `Gmres` or a direct solver"
     )]
     Breakdown {
         /// The method that broke down.
@@ -101,7 +102,7 @@ pub enum SolveError {
     #[error(
         "{method} has not converged: after {iterations} iteration(s) the relative residual is \
          {residual:.3e}, and the tolerance {tolerance:.1e}; allow more iterations, check the \
-         boundary conditions, or use a direct solver"
+         boundary conditions, or use a stronger preconditioner or a direct solver"
     )]
     NotConverged {
         /// The method that ran.
@@ -112,6 +113,40 @@ pub enum SolveError {
         residual: f64,
         /// The relative residual asked for.
         tolerance: f64,
+    },
+    /// An iteration has stopped making progress.
+    #[error(
+        "{method} has stalled at relative residual {residual:.3e} after {iterations} \
+         iteration(s), short of the tolerance {tolerance:.1e}; check that the boundary conditions \
+         leave the matrix regular, or use a stronger preconditioner, a longer restart for GMRES, \
+         or a direct solver"
+    )]
+    Stalled {
+        /// The method that ran.
+        method: &'static str,
+        /// The number of iterations made.
+        iterations: usize,
+        /// The relative residual reached.
+        residual: f64,
+        /// The relative residual asked for.
+        tolerance: f64,
+    },
+    /// The method needs a positive definite preconditioner.
+    #[error(
+        "{method} needs a symmetric positive definite preconditioner, and this one is not; \
+         check the signs of its blocks, or use `Gmres`, which takes any"
+    )]
+    IndefinitePreconditioner {
+        /// The method that refused it.
+        method: &'static str,
+    },
+    /// A method cannot work with its options, or with what it is told of the system.
+    #[error("{method} cannot be set up: {reason}")]
+    Setup {
+        /// The solver or preconditioner.
+        method: &'static str,
+        /// What is wrong, and what to do.
+        reason: String,
     },
     /// The computed solution failed the residual check.
     #[error(
@@ -142,6 +177,11 @@ pub enum SolveError {
 }
 
 impl SolveError {
+    pub(crate) fn setup(method: &'static str, reason: impl Into<String>) -> Self {
+        let reason = reason.into();
+        Self::Setup { method, reason }
+    }
+
     /// The row that the error points at, if it points at one.
     pub fn row(&self) -> Option<usize> {
         match *self {

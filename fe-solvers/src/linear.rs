@@ -115,16 +115,20 @@ pub struct SolveReport {
     /// An estimate of the condition number after equilibration, if the method has one. The
     /// rounding of the entries can change the solution by about `1e-16` times this.
     pub condition: Option<f64>,
+    /// For an iterative method, the relative residual at the start and after each iteration. The
+    /// first and the last are computed from the solution; most others come from a recurrence.
+    pub history: Vec<f64>,
 }
 
 impl SolveReport {
-    /// A report without a condition number.
+    /// A report without a condition number or a history.
     pub fn new(method: &'static str, iterations: usize, residual: f64) -> Self {
         Self {
             method,
             iterations,
             residual,
             condition: None,
+            history: Vec::new(),
         }
     }
 }
@@ -133,6 +137,7 @@ impl SolveReport {
 pub(crate) type Prepared<T> = Result<Box<dyn PreparedSolver<T>>, SolveError>;
 
 compiled! {
+    fn multiply_by_rows(matrix: &CsrMatrix<Self>, x: &[Self], y: &mut [Self]) -> () = matrix::multiply;
     fn check_system(matrix: &CsrMatrix<Self>, rhs: &[Self]) -> Result<(), SolveError> = check_system;
     fn check_solution(matrix: &CsrMatrix<Self>, rhs: &[Self], solution: &Solution<Self>)
         -> Result<(), SolveError> = check_solution;
@@ -152,19 +157,21 @@ pub(crate) fn check_solution<T: Number>(
 ) -> Result<(), SolveError> {
     vector::check("solution", x, rhs.len())?;
     let matrix = matrix::by_rows(matrix);
-    let (mut residuals, mut terms) = ([0.0_f64; 2], [f64::MIN_POSITIVE; 2]);
-    for (i, &b) in rhs.iter().enumerate() {
-        let (residual, term) = matrix::row_residual(&matrix, i, x, b);
-        let largest = row(&matrix, i).fold(0.0, |m, (_, a)| a.l1_norm().max(m));
-        for (k, divisor) in [1.0, if largest > 0.0 { largest } else { 1.0 }]
-            .into_iter()
-            .enumerate()
-        {
-            residuals[k] = residuals[k].max(residual.l1_norm() / divisor);
-            terms[k] = terms[k].max(term / divisor);
+    let chunks = vector::map_chunks(rhs.len(), |rows| {
+        let mut sizes = [0.0_f64; 4];
+        for i in rows {
+            let (residual, terms) = matrix::row_residual(&matrix, i, x, rhs[i]);
+            let largest = row(&matrix, i).fold(0.0, |m, (_, a)| a.l1_norm().max(m));
+            let divisor = if largest > 0.0 { largest } else { 1.0 };
+            let residual = residual.l1_norm();
+            let new = [residual, terms, residual / divisor, terms / divisor];
+            sizes = std::array::from_fn(|k| sizes[k].max(new[k]));
         }
-    }
-    let residual = (residuals[0] / terms[0]).min(residuals[1] / terms[1]);
+        sizes
+    });
+    let largest = |k: usize| chunks.iter().fold(0.0, |m, sizes| sizes[k].max(m));
+    let ratio = |k: usize| largest(k) / largest(k + 1).max(f64::MIN_POSITIVE);
+    let residual = ratio(0).min(ratio(2));
     if residual
         <= (100.0 * report.residual)
             .max(1e-6)

@@ -2,11 +2,16 @@
 
 use std::borrow::Cow;
 
-use crate::{CsrMatrix, Number, SingularCause, SolveError};
+use rayon::prelude::*;
+
+use crate::{CsrMatrix, Number, SingularCause, SolveError, vector};
 
 /// Mirror entries may differ by this much, relative to their diagonals. Assembly adds the same
 /// terms in another order, which costs a few roundings; high degrees cost some dozens.
 const SYMMETRY_TOLERANCE: f64 = 256.0 * f64::EPSILON;
+
+/// The fewest stored entries that are worth handing to a thread.
+const ENTRIES_PER_TASK: usize = 1 << 15;
 
 /// The matrix in compressed rows: the type of `sprs` can hold compressed columns too.
 pub fn by_rows<T: Number>(matrix: &CsrMatrix<T>) -> Cow<'_, CsrMatrix<T>> {
@@ -28,16 +33,46 @@ pub fn row<T: Copy>(matrix: &CsrMatrix<T>, i: usize) -> impl Iterator<Item = (us
 }
 
 pub fn diagonal<T: Number>(matrix: &CsrMatrix<T>) -> Vec<T> {
-    (0..matrix.rows())
-        .map(|i| matrix.get(i, i).copied().unwrap_or_default())
-        .collect()
+    let mut diagonal = vec![T::zero(); matrix.rows()];
+    vector::assign(&mut diagonal, |i, zero| {
+        matrix.get(i, i).copied().unwrap_or(zero)
+    });
+    diagonal
 }
 
 /// `y = A x`
 pub fn multiply<T: Number>(matrix: &CsrMatrix<T>, x: &[T], y: &mut [T]) {
-    for (i, y) in y.iter_mut().enumerate() {
-        *y = row(matrix, i).map(|(j, a)| a * x[j]).sum();
+    let (starts, columns, values) = (matrix.proper_indptr(), matrix.indices(), matrix.data());
+    let rows = |first: usize, y: &mut [T]| {
+        for (y, ends) in y.iter_mut().zip(starts[first..].windows(2)) {
+            let range = ends[0] as usize..ends[1] as usize;
+            *y = row_product(&columns[range.clone()], &values[range], x);
+        }
+    };
+    let tasks = matrix.nnz() / ENTRIES_PER_TASK;
+    if tasks < 4 {
+        return rows(0, y);
     }
+    let length = matrix.rows().div_ceil(tasks);
+    y.par_chunks_mut(length)
+        .enumerate()
+        .for_each(|(k, y)| rows(k * length, y));
+}
+
+/// Adds four terms at a time, so that each addition need not wait for the one before.
+#[inline]
+fn row_product<T: Number>(columns: &[u32], values: &[T], x: &[T]) -> T {
+    let ((columns, last_columns), (values, last_values)) =
+        (columns.as_chunks::<4>(), values.as_chunks::<4>());
+    let mut sum = T::zero();
+    for (j, a) in columns.iter().zip(values) {
+        sum += (a[0] * x[j[0] as usize] + a[1] * x[j[1] as usize])
+            + (a[2] * x[j[2] as usize] + a[3] * x[j[3] as usize]);
+    }
+    for (&j, &a) in last_columns.iter().zip(last_values) {
+        sum += a * x[j as usize];
+    }
+    sum
 }
 
 /// `A x`
@@ -62,7 +97,11 @@ pub fn check<T: Number>(matrix: &CsrMatrix<T>) -> Result<(), SolveError> {
     if rows != columns {
         return Err(SolveError::NotSquare { rows, columns });
     }
-    if matrix.data().iter().all(|a| a.is_finite()) {
+    let values = matrix.data();
+    let finite = vector::map_chunks(values.len(), |range| {
+        values[range].iter().all(|a| a.is_finite())
+    });
+    if !finite.contains(&false) {
         return Ok(());
     }
     let (_, (i, j)) = matrix
@@ -104,6 +143,17 @@ pub fn hermitian_diagonal<T: Number>(
         return Err(SolveError::NotPositiveDefinite { method, row });
     }
     let roots: Vec<f64> = diagonal.iter().map(|a| a.sqrt()).collect();
+    check_hermitian(matrix, &roots, method)?;
+    Ok(diagonal)
+}
+
+/// Refuses a matrix that is not Hermitian to rounding. The natural size of entry `(i, j)` is
+/// `roots[i] * roots[j]`.
+pub fn check_hermitian<T: Number>(
+    matrix: &CsrMatrix<T>,
+    roots: &[f64],
+    method: &'static str,
+) -> Result<(), SolveError> {
     // Rows are visited in order, so each row's mirror entries are asked for from left to right.
     let (starts, columns) = (matrix.proper_indptr(), matrix.indices());
     let mut next = starts.to_vec();
@@ -129,5 +179,5 @@ pub fn hermitian_diagonal<T: Number>(
             }
         }
     }
-    Ok(diagonal)
+    Ok(())
 }

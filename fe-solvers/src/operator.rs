@@ -22,6 +22,14 @@ pub trait Operator<T: Number = f64>: Send + Sync {
     fn matrix(&self) -> Option<&CsrMatrix<T>> {
         None
     }
+
+    /// For a built preconditioner: takes over an operator with new entries in the same pattern.
+    ///
+    /// `Ok(false)` says that it cannot, and that nothing has changed. It is then built anew.
+    fn update(&mut self, operator: &SharedOperator<T>) -> Result<bool, SolveError> {
+        let _ = operator;
+        Ok(false)
+    }
 }
 
 /// An operator that a solver and its preconditioner can both keep.
@@ -37,6 +45,22 @@ pub trait Preconditioner<T: Number = f64>: Send + Sync {
     ) -> Result<Box<dyn Operator<T>>, SolveError>;
 }
 
+/// Lets a preconditioner that is chosen at run time stand wherever one is taken by value.
+impl<T: Number, P: Preconditioner<T> + ?Sized> Preconditioner<T> for Box<P> {
+    fn build(&self, operator: &SharedOperator<T>, structure: &dyn Structure) -> Built<T> {
+        P::build(self, operator, structure)
+    }
+}
+
+/// What [`Preconditioner::build`] returns.
+pub(crate) type Built<T> = Result<Box<dyn Operator<T>>, SolveError>;
+
+/// Refuses vectors that do not fit an operator of this size.
+pub(crate) fn check_lengths<T>(size: usize, x: &[T], y: &[T]) -> Result<(), SolveError> {
+    vector::check_length("argument", x, size)?;
+    vector::check_length("product", y, size)
+}
+
 impl<T: Number> Operator<T> for CsrMatrix<T> {
     fn size(&self) -> usize {
         self.rows()
@@ -45,7 +69,7 @@ impl<T: Number> Operator<T> for CsrMatrix<T> {
     fn apply(&self, x: &[T], y: &mut [T]) -> Result<(), SolveError> {
         vector::check_length("argument", x, self.cols())?;
         vector::check_length("product", y, self.rows())?;
-        matrix::multiply(&matrix::by_rows(self), x, y);
+        T::multiply_by_rows(&matrix::by_rows(self), x, y);
         Ok(())
     }
 

@@ -110,10 +110,8 @@ impl<T: Number> Factorised<T> {
         }
         log::debug!("{method}: backward error {residual:.1e} after {iterations} refinement(s)");
         Ok(SolveReport {
-            method,
-            iterations,
-            residual,
             condition: Some(self.condition),
+            ..SolveReport::new(method, iterations, residual)
         })
     }
 }

@@ -1,6 +1,19 @@
 //! Krylov methods.
+//!
+//! `driver` restarts a method on the true residual until `measure` is satisfied. Each method only
+//! reduces a residual, and tells a `Monitor` how far it has come.
 
+mod bicgstab;
 mod cg;
 pub(crate) mod compiled;
+mod driver;
+mod gmres;
+mod measure;
+mod methods;
+mod minres;
+mod monitor;
+mod system;
+#[cfg(test)]
+mod tests;
 
-pub use cg::ConjugateGradient;
+pub use methods::{BiCgStab, ConjugateGradient, Gmres, Minres};
