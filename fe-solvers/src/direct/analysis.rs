@@ -20,7 +20,7 @@ const SMALL: f64 = 5e6;
 pub struct Analysis {
     /// The upper triangle of `A + Aᵀ + I`.
     pub triangle: Pattern,
-    ordering: Ordering,
+    pub ordering: Ordering,
     cholesky: Option<Arc<SymbolicCholesky<usize>>>,
     supernodes: Option<Supernodes>,
 }

@@ -3,7 +3,7 @@
 use faer::traits::ComplexField;
 
 use super::analysis::Analysis;
-use super::cholesky::{self, CholeskyFactors};
+use super::cholesky;
 use super::compiled::Method;
 use super::ldlt::{self, LdltFactors};
 use super::lu::{self, LuFactors};
@@ -84,7 +84,7 @@ impl<T: Number + ComplexField> DirectSolver<T> {
     fn by_cholesky(&mut self, matrix: &CsrMatrix<T>, diagonal: &[f64]) -> Attempt<T> {
         let scaling = Scaling::symmetric(diagonal);
         let scaled = scaling.apply(matrix);
-        let factors = Box::new(CholeskyFactors::new(&scaled, &mut self.analysis)?);
+        let factors = cholesky::factorise(&scaled, &mut self.analysis)?;
         Factorised::new(cholesky::NAME, scaled, scaling, factors)
     }
 

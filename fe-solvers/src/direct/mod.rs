@@ -3,6 +3,7 @@
 mod analysis;
 mod choice;
 mod cholesky;
+mod columns;
 pub(crate) mod compiled;
 mod dense;
 mod front;

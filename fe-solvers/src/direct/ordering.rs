@@ -8,7 +8,7 @@ use feral_metis::{CscPattern, MetisOptions, metis_order_full};
 use crate::matrix::row;
 use crate::{CsrMatrix, Number, SolveError};
 
-/// Dissection takes about as long for each edge of the graph as it must save multiplications.
+/// Multiplications for each edge of the graph, from which on dissection saves more than it takes.
 const DISSECTION_COST: f64 = 1e4;
 
 /// A square pattern by columns. The indices are `usize` because faer counts the entries of the

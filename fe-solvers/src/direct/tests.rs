@@ -72,6 +72,19 @@ fn cholesky_refuses_what_it_cannot_factorise() {
 }
 
 #[test]
+fn cholesky_names_an_unknown_of_the_indefinite_part() {
+    for first in 0..4 {
+        let diagonal = (0..5).map(|i| (i, i, 1.0));
+        let matrix = sparse(
+            5,
+            diagonal.chain([(first, first + 1, 2.0), (first + 1, first, 2.0)]),
+        );
+        let row = Cholesky.prepare(&matrix).unwrap_err().row().unwrap();
+        assert!(row == first || row == first + 1);
+    }
+}
+
+#[test]
 fn complex_matrices_are_neither_conjugated_nor_transposed() {
     for cells in [3, 60] {
         let grid = Grid::new([cells; 2], [1.0; 2], &[2], |_, x| on_boundary(x));

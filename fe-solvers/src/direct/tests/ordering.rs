@@ -3,7 +3,7 @@
 use super::DIRECT;
 use crate::direct::Factors;
 use crate::direct::analysis::Analysis;
-use crate::direct::cholesky::CholeskyFactors;
+use crate::direct::cholesky;
 use crate::direct::lu::LuFactors;
 use crate::direct::ordering::{Nodes, Ordering, Pattern};
 use crate::testing::*;
@@ -42,9 +42,9 @@ fn a_dissection_orders_separate_parts_and_dense_rows() {
     let graph = Pattern::graph(&matrix);
     let mut analysis = Analysis::with_ordering(&graph, Nodes::new(&graph).dissect(&graph).unwrap());
     let exact: Vec<f64> = (0..matrix.rows()).map(scatter).collect();
-    let cholesky = CholeskyFactors::new(&matrix, &mut analysis).unwrap();
+    let cholesky = cholesky::factorise(&matrix, &mut analysis).unwrap();
     let lu = LuFactors::new(&matrix, &mut analysis).unwrap();
-    for factors in [&cholesky as &dyn Factors<f64>, &lu] {
+    for factors in [&*cholesky, &lu as &dyn Factors<f64>] {
         let mut x = times(&matrix, &exact);
         factors.solve(&mut x);
         assert_close(&x, &exact, 1e-12);
