@@ -59,9 +59,9 @@ pub fn multiply<T: Number>(matrix: &CsrMatrix<T>, x: &[T], y: &mut [T]) {
         .for_each(|(k, y)| rows(k * length, y));
 }
 
-/// Adds four terms at a time, so that each addition need not wait for the one before.
+/// A sparse row times `x`. Adds four terms at a time, so that the additions need not wait for each other.
 #[inline]
-fn row_product<T: Number>(columns: &[u32], values: &[T], x: &[T]) -> T {
+pub fn row_product<T: Number>(columns: &[u32], values: &[T], x: &[T]) -> T {
     let ((columns, last_columns), (values, last_values)) =
         (columns.as_chunks::<4>(), values.as_chunks::<4>());
     let mut sum = T::zero();

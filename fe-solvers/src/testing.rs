@@ -226,3 +226,34 @@ impl Grid {
             .collect()
     }
 }
+
+/// A structure that knows the field of each unknown, and nothing else.
+pub struct InFields(pub Vec<u32>);
+
+impl crate::Structure for InFields {
+    fn fields(&self) -> Option<Vec<u32>> {
+        Some(self.0.clone())
+    }
+}
+
+/// Hides the entries of a matrix, and its diagonal unless the flag is set.
+pub struct MatrixFree(pub CsrMatrix, pub bool);
+
+impl crate::Operator for MatrixFree {
+    fn size(&self) -> usize {
+        self.0.rows()
+    }
+
+    fn apply(&self, x: &[f64], y: &mut [f64]) -> Result<(), crate::SolveError> {
+        self.0.apply(x, y)
+    }
+
+    fn diagonal(&self) -> Option<Vec<f64>> {
+        self.1.then(|| crate::matrix::diagonal(&self.0))
+    }
+}
+
+/// The values of [`scatter`], as a solution in which every mode is present.
+pub fn scattered(size: usize) -> Vec<f64> {
+    (0..size).map(scatter).collect()
+}
