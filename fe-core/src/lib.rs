@@ -9,6 +9,8 @@ pub mod form;
 pub mod kernel;
 #[doc(hidden)]
 pub mod language;
+#[doc(hidden)]
+pub mod memory;
 pub mod mesh;
 mod number;
 pub mod reference;

@@ -4,10 +4,13 @@ mod stored;
 
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
+
 use super::{
     AnyMesh, CellList, Group, Mesh, MeshData, MeshError, attributes::Attributes, data::Source,
     geometry::rounding,
 };
+use crate::memory;
 use crate::reference::CellType;
 
 /// Collects nodes, elements of any dimension, and groups.
@@ -50,10 +53,22 @@ impl MeshBuilder {
     }
 
     /// Adds a node and returns its index, which counts from 0. Messages use the label.
+    #[inline]
     pub fn add_node(&mut self, label: u64, x: [f64; 3]) -> u32 {
         self.points.push(x);
         self.node_labels.push(label);
         (self.points.len() - 1) as u32
+    }
+
+    /// Makes room for more nodes, which speeds up the adding of many.
+    pub fn reserve_nodes(&mut self, count: usize) {
+        memory::reserve(&mut self.points, count);
+        memory::reserve(&mut self.node_labels, count);
+    }
+
+    /// The position of the node with this index, if there is one.
+    pub fn point(&self, node: u32) -> Option<[f64; 3]> {
+        self.points.get(node as usize).copied()
     }
 
     /// Adds an element, given the indices of its nodes in Gmsh's order and the numbers of its
@@ -93,13 +108,39 @@ impl MeshBuilder {
                 .get_or_insert(MeshError::ArrayLength { len, cell_type });
         } else if !labels.is_empty() {
             let dim = cell_type.shape().dim();
-            let first = self.elements[dim].len() as u32;
             self.elements[dim].extend(labels, cell_type, nodes);
-            for &number in groups {
-                let members = &mut self.group(dim, number).members;
-                if members.last() < Some(&first) {
-                    members.extend(first..first + labels.len() as u32);
-                }
+            self.join_groups(dim, labels.len(), groups);
+        }
+    }
+
+    /// Like [`add_elements`](Self::add_elements), for up to `most` elements that several threads
+    /// decode into place. Returns their number.
+    ///
+    /// `decode(first, labels, nodes)` fills the slices from element `first` on, and returns how
+    /// many elements it wrote. The first call that leaves some out ends the run.
+    #[doc(hidden)]
+    pub fn decode_elements(
+        &mut self,
+        cell_type: CellType,
+        most: usize,
+        groups: &[i64],
+        decode: impl Fn(usize, &mut [u64], &mut [u32]) -> usize + Sync,
+    ) -> usize {
+        let dim = cell_type.shape().dim();
+        let count = self.elements[dim].decode(cell_type, most, &decode);
+        self.join_groups(dim, count, groups);
+        count
+    }
+
+    /// Puts the last `count` elements of a dimension into groups.
+    fn join_groups(&mut self, dim: usize, count: usize, groups: &[i64]) {
+        let end = self.elements[dim].len();
+        let first = (end - count) as u32;
+        for &number in groups.iter().filter(|_| count > 0) {
+            let members = &mut self.group(dim, number).members;
+            if members.last() < Some(&first) {
+                memory::reserve(members, count);
+                members.extend(first..end as u32);
             }
         }
     }
@@ -195,12 +236,8 @@ impl MeshBuilder {
                 reason,
             });
         }
-        for x in source
-            .points
-            .iter_mut()
-            .flat_map(|x| x.iter_mut().skip(asked))
-        {
-            *x = 0.0;
+        if asked < 3 {
+            source.points.iter_mut().for_each(|x| x[asked..].fill(0.0));
         }
         for corner in [&mut bounds.lower, &mut bounds.upper] {
             corner[asked.min(3)..].fill(0.0);
@@ -213,12 +250,9 @@ impl MeshBuilder {
             return Err(fault);
         }
         let count = self.points.len();
-        let largest = |list: &CellList| list.all_nodes().iter().fold(0, |a, &b| b.max(a));
-        for list in self
-            .elements
-            .iter()
-            .filter(|list| largest(list) as usize >= count)
-        {
+        let is_missing = |nodes: &[u32]| nodes.iter().fold(0, |a, &b| b.max(a)) as usize >= count;
+        let has_missing = |list: &&CellList| list.all_nodes().par_chunks(1 << 16).any(is_missing);
+        for list in self.elements.iter().filter(has_missing) {
             for element in 0..list.len() {
                 if let Some(&index) = list.nodes(element).iter().find(|&&n| n as usize >= count) {
                     return Err(MeshError::MissingNode {

@@ -1,6 +1,38 @@
 //! Compact storage for cells and for the lower-dimensional elements that carry groups.
 
+use rayon::prelude::*;
+
+use crate::memory;
 use crate::reference::CellType;
+
+/// See [`MeshBuilder::decode_elements`](super::MeshBuilder::decode_elements).
+pub(super) type Decoder<'a> = dyn Fn(usize, &mut [u64], &mut [u32]) -> usize + Sync + 'a;
+
+/// The labels of some cells in a row.
+struct Labels {
+    first: u64,
+    count: usize,
+    /// Empty if they count up from `first`.
+    listed: Vec<u64>,
+}
+
+impl Labels {
+    #[inline]
+    fn new(labels: &[u64]) -> Self {
+        let first = labels.first().copied().unwrap_or(0);
+        let differs = |bits, (k, label): (usize, &u64)| bits | label ^ first.wrapping_add(k as u64);
+        let is_counted = labels.iter().enumerate().fold(0, differs) == 0;
+        Self {
+            first,
+            count: labels.len(),
+            listed: if is_counted {
+                Vec::new()
+            } else {
+                labels.to_vec()
+            },
+        }
+    }
+}
 
 /// The vertices of a cell in increasing order, padded with `u32::MAX`: the same for every way of
 /// listing the cell.
@@ -50,28 +82,72 @@ impl CellList {
     /// Appends one or more cells of one type.
     #[inline]
     pub fn extend(&mut self, labels: &[u64], cell_type: CellType, nodes: &[u32]) {
+        self.describe(&Labels::new(labels), cell_type, self.nodes.len());
+        self.nodes.extend_from_slice(nodes);
+    }
+
+    /// Appends the cells that `decode` gives, `most` at most, and returns their number.
+    pub fn decode(&mut self, cell_type: CellType, most: usize, decode: &Decoder) -> usize {
+        /// The cells that a thread takes at once, and that are tried at once at most.
+        const BATCH: usize = 1 << 11;
+        const ROUND: usize = 1 << 20;
+        let (width, mut done) = (cell_type.node_count(), 0);
+        while done < most {
+            // Trying a multiple of what has succeeded wastes little where runs are short.
+            let (tried, mut end) = (
+                (3 * done).clamp(1, ROUND).min(most - done),
+                self.nodes.len(),
+            );
+            if done >= BATCH {
+                memory::reserve(&mut self.nodes, (most - done) * width);
+            }
+            memory::grow(&mut self.nodes, tried * width, 0);
+            let batches = self.nodes[end..].par_chunks_mut(BATCH * width).enumerate();
+            let batches = batches.map(|(batch, nodes)| {
+                let mut labels = vec![0; nodes.len() / width];
+                let count = decode(done + batch * BATCH, &mut labels, nodes).min(labels.len());
+                (Labels::new(&labels[..count]), count < labels.len())
+            });
+            for (labels, is_last) in batches.collect::<Vec<_>>() {
+                if labels.count > 0 {
+                    self.describe(&labels, cell_type, end);
+                }
+                (done, end) = (done + labels.count, end + labels.count * width);
+                if is_last {
+                    self.nodes.truncate(end);
+                    return done;
+                }
+            }
+        }
+        done
+    }
+
+    /// Records the type and the labels of one or more new cells, whose nodes begin at `start`.
+    #[inline]
+    fn describe(&mut self, labels: &Labels, cell_type: CellType, start: usize) {
         if self.len == 0 {
             self.types = vec![cell_type];
             self.stride = cell_type.node_count();
-            self.first_label = labels[0];
+            self.first_label = labels.first;
         } else if self.only_type() != Some(cell_type) {
             if self.starts.is_empty() {
                 self.types.resize(self.len, self.types[0]);
                 self.starts = (0..self.len).map(|cell| cell * self.stride).collect();
             }
-            self.types.resize(self.len + labels.len(), cell_type);
-            let start = |k| self.nodes.len() + k * cell_type.node_count();
-            self.starts.extend((0..labels.len()).map(start));
+            self.types.resize(self.len + labels.count, cell_type);
+            let start = |k| start + k * cell_type.node_count();
+            self.starts.extend((0..labels.count).map(start));
         }
-        self.nodes.extend_from_slice(nodes);
         let counted = |cell: usize| self.first_label.wrapping_add(cell as u64);
-        let differs = |bits, (k, label): (usize, &u64)| bits | (label ^ counted(self.len + k));
-        if !self.labels.is_empty() || labels.iter().enumerate().fold(0, differs) != 0 {
+        let is_counted = labels.listed.is_empty() && labels.first == counted(self.len);
+        if !(is_counted && self.labels.is_empty()) {
             self.labels
                 .extend((self.labels.len()..self.len).map(counted));
-            self.labels.extend_from_slice(labels);
+            let next = |k: usize| labels.first.wrapping_add(k as u64);
+            let label = |k| labels.listed.get(k).copied().unwrap_or(next(k));
+            self.labels.extend((0..labels.count).map(label));
         }
-        self.len += labels.len();
+        self.len += labels.count;
     }
 
     /// The cells in runs of one type and at most `limit` cells: the type, the first cell, and the

@@ -1,6 +1,9 @@
 //! A mesh without its dimension in the type, and the steps that make one.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{collections::BTreeMap, fmt, sync::OnceLock};
+
+use rayon::prelude::*;
 
 use super::attributes::{Attributes, LabelOrder};
 use super::{
@@ -14,6 +17,9 @@ use crate::reference::CellType;
 pub(super) const MAX_CELLS: usize = (u32::MAX / 12) as usize;
 /// `u32::MAX` itself stands for "no node".
 pub(super) const MAX_NODES: usize = u32::MAX as usize;
+
+/// The nodes that a thread takes at once.
+const CHUNK: usize = 1 << 15;
 
 /// A mesh as the user gave it. Node indices are in range; nothing else is known.
 #[derive(Clone, Debug, Default)]
@@ -72,7 +78,12 @@ impl Source {
             return Err(MeshError::NoCells);
         }
         let coordinates = self.points.as_flattened();
-        match coordinates.iter().position(|x| !x.is_finite()) {
+        let is_finite = |part: &[f64]| part.iter().fold(true, |all, x| all & x.is_finite());
+        let part = coordinates
+            .par_chunks(CHUNK)
+            .position_first(|part| !is_finite(part));
+        let mut rest = part.map_or(0..0, |part| part * CHUNK..coordinates.len());
+        match rest.find(|&at| !coordinates[at].is_finite()) {
             Some(at) => Err(MeshError::NonFiniteCoordinate {
                 node: self.node_label(at / 3),
                 value: coordinates[at],
@@ -83,12 +94,19 @@ impl Source {
 
     /// The box round the nodes that are in a cell.
     pub fn bounds(&self) -> Bounds {
-        let mut used = vec![false; self.points.len()];
-        for &node in self.cells.all_nodes() {
-            used[node as usize] = true;
-        }
-        let points = self.points.iter().zip(used);
-        Bounds::of(points.filter_map(|(&x, used)| used.then_some(x)))
+        let used: Vec<_> = self.points.iter().map(|_| AtomicBool::new(false)).collect();
+        self.cells.all_nodes().par_chunks(CHUNK).for_each(|nodes| {
+            let used = &used[..];
+            for &node in nodes {
+                used[node as usize].store(true, Relaxed);
+            }
+        });
+        let parts = self.points.par_chunks(CHUNK).zip(used.par_chunks(CHUNK));
+        let boxes = parts.map(|(points, used)| {
+            let points = points.iter().zip(used);
+            Bounds::of(points.filter_map(|(&x, used)| used.load(Relaxed).then_some(x)))
+        });
+        boxes.reduce(|| Bounds::of([]), Bounds::union)
     }
 
     /// The error for the first of these pairs of cells with the same vertices, if there is one.

@@ -1,6 +1,9 @@
 //! Finding cells that are given twice, without sorting the cells.
 
+use rayon::prelude::*;
+
 use super::data::Source;
+use crate::memory;
 
 /// Each pair `[first, later]` of cells with the same vertices.
 ///
@@ -10,8 +13,7 @@ pub(super) fn find(source: &Source) -> Vec<[u32; 2]> {
     /// Cells are hashed in batches, so that the scattered reads of the filter overlap.
     const BATCH: usize = 256;
     let cells = &source.cells;
-    // Bits are cleared, not set: a zeroed page would fault once when read and again when written.
-    let mut filter = vec![u64::MAX; cells.len().div_ceil(3)];
+    let mut filter = memory::filled(cells.len().div_ceil(3), u64::MAX);
     let mut suspect = vec![false; source.points.len()];
     let (mut probes, mut hits) = ([(0, 0); BATCH], [false; BATCH]);
     for (cell_type, _, nodes) in cells.runs(BATCH) {
@@ -37,17 +39,22 @@ pub(super) fn find(source: &Source) -> Vec<[u32; 2]> {
         }
     }
 
-    let mut candidates = Vec::new();
-    for (cell_type, first, nodes) in cells.runs(usize::MAX) {
-        let is_suspect = |node: &u32| suspect[*node as usize];
-        for (cell, nodes) in (first..).zip(nodes.chunks_exact(cell_type.node_count())) {
-            if is_suspect(&nodes[0]) & is_suspect(&nodes[1])
-                && cells.vertices(cell).iter().all(is_suspect)
-            {
-                candidates.push((cells.vertex_set(cell), cell as u32));
+    let runs: Vec<_> = cells.runs(1 << 14).collect();
+    let candidates = runs
+        .into_par_iter()
+        .flat_map_iter(|(cell_type, first, nodes)| {
+            let (mut candidates, suspect) = (Vec::new(), &suspect[..]);
+            let is_suspect = |node: &u32| suspect[*node as usize];
+            for (cell, nodes) in (first..).zip(nodes.chunks_exact(cell_type.node_count())) {
+                if is_suspect(&nodes[0]) & is_suspect(&nodes[1])
+                    && cells.vertices(cell).iter().all(is_suspect)
+                {
+                    candidates.push((cells.vertex_set(cell), cell as u32));
+                }
             }
-        }
-    }
+            candidates
+        });
+    let mut candidates: Vec<_> = candidates.collect();
     candidates.sort_unstable();
     let copies = candidates.chunk_by(|a, b| a.0 == b.0);
     copies

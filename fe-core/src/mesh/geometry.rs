@@ -87,10 +87,18 @@ impl Bounds {
     pub fn of(points: impl IntoIterator<Item = Vec3>) -> Self {
         let (mut lower, mut upper) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]);
         for x in points {
-            lower = from_fn(|i| lower[i].min(x[i]));
-            upper = from_fn(|i| upper[i].max(x[i]));
+            lower = from_fn(|i| if x[i] < lower[i] { x[i] } else { lower[i] });
+            upper = from_fn(|i| larger(x[i], upper[i]));
         }
         Self { lower, upper }
+    }
+
+    /// The box round two boxes, which may be empty.
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            lower: from_fn(|i| self.lower[i].min(other.lower[i])),
+            upper: from_fn(|i| self.upper[i].max(other.upper[i])),
+        }
     }
 
     /// The box round other boxes.

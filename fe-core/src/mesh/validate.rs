@@ -11,6 +11,7 @@ use super::{
     geometry::{Jacobian, Vec3, add_scaled, dot, larger, max_norm, recentre, rounding, sub},
 };
 use crate::reference::{CellShape, CellType, Table};
+use crate::simd::{InstructionSet, Job, Lanes};
 
 /// A node this close to its affine place, relative to the cell's height, is taken to be there.
 /// It covers cells near the origin whose coordinates were rounded before a translation.
@@ -112,25 +113,48 @@ fn check_block(block: &Block, points: &[Vec3], cell_at: &[u32]) -> Verdict {
 /// The height of the thinnest of some straight simplices, unless one of them is flat. This is
 /// [`Checker::check`] for the most common cells, without its loops and branches.
 fn thinnest_simplex<const N: usize>(points: &[Vec3], nodes: &[u32]) -> Option<f64> {
-    let (mut thinnest, mut sound) = (f64::INFINITY, true);
-    for nodes in nodes.as_chunks::<N>().0 {
-        let origin = points[nodes[0] as usize];
-        let edge = |k: usize| {
-            nodes
-                .get(k)
-                .map_or([0.0; 3], |&n| sub(points[n as usize], origin))
-        };
-        let columns @ [a, b, c] = [edge(1), edge(2), edge(3)];
-        let size = larger(larger(max_norm(a), max_norm(b)), max_norm(c));
-        let height = Jacobian {
-            dim: N - 1,
-            columns,
+    InstructionSet::best().run(Simplices::<N>(points, nodes.as_chunks().0))
+}
+
+struct Simplices<'a, const N: usize>(&'a [Vec3], &'a [[u32; N]]);
+
+impl<const N: usize> Job for Simplices<'_, N> {
+    type Output = Option<f64>;
+
+    /// Coordinates are gathered by axis first, so that the optimiser vectorises the second loop.
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> Option<f64> {
+        const GROUP: usize = 32;
+        let (mut x, mut least) = ([[[0.0; GROUP]; 3]; 4], [f64::INFINITY; GROUP]);
+        for cells in self.1.chunks(GROUP) {
+            for (k, nodes) in cells.iter().enumerate() {
+                for (x, &node) in x.iter_mut().zip(nodes) {
+                    [x[0][k], x[1][k], x[2][k]] = self.0[node as usize];
+                }
+            }
+            for k in 0..cells.len().min(GROUP) {
+                let point = |n: usize| [x[n][0][k], x[n][1][k], x[n][2][k]];
+                let edge = |n| {
+                    if n < N {
+                        sub(point(n), point(0))
+                    } else {
+                        [0.0; 3]
+                    }
+                };
+                let columns @ [a, b, c] = [edge(1), edge(2), edge(3)];
+                let size = larger(larger(max_norm(a), max_norm(b)), max_norm(c));
+                let height = Jacobian {
+                    dim: N - 1,
+                    columns,
+                }
+                .height();
+                let is_sound = height > rounding(max_norm(point(0)) + size);
+                let height = if is_sound { height } else { 0.0 };
+                least[k] = if height < least[k] { height } else { least[k] };
+            }
         }
-        .height();
-        sound &= height > rounding(max_norm(origin) + size);
-        thinnest = if height < thinnest { height } else { thinnest };
+        Some(least.into_iter().fold(f64::INFINITY, f64::min)).filter(|&height| height > 0.0)
     }
-    sound.then_some(thinnest)
 }
 
 fn check_chunk<const DIM: usize>(

@@ -4,7 +4,11 @@ use std::collections::HashMap;
 
 use fe_core::mesh::MeshBuilder;
 
-const UNUSED: u32 = u32::MAX;
+/// The index of a number that no node has.
+pub(super) const UNUSED: u32 = u32::MAX;
+
+/// The table grows by so many numbers at a time.
+const STEP: usize = 1024;
 
 /// The nodes read so far. Numbers may be sparse and in any order.
 pub(super) struct Nodes {
@@ -12,35 +16,43 @@ pub(super) struct Nodes {
     dense: Vec<u32>,
     dense_limit: u64,
     sparse: HashMap<u64, u32>,
-    /// By index, to tell a repeated node from a conflicting one.
-    points: Vec<[f64; 3]>,
 }
 
 impl Nodes {
-    /// The direct table never outgrows the file, whatever numbers the file uses.
+    /// The direct table hardly outgrows the file, whatever numbers the file uses.
     pub fn new(file_size: usize) -> Self {
         Self {
             dense: Vec::new(),
-            dense_limit: (file_size / size_of::<u32>()) as u64,
+            dense_limit: (file_size / size_of::<u32>()).next_multiple_of(STEP) as u64,
             sparse: HashMap::new(),
-            points: Vec::new(),
         }
     }
 
     #[inline]
     pub fn index(&self, number: u64) -> Option<u32> {
-        if number < self.dense_limit {
-            self.dense
-                .get(number as usize)
-                .copied()
-                .filter(|&index| index != UNUSED)
-        } else {
-            self.sparse.get(&number).copied()
+        Some(self.index_or_unused(number)).filter(|&index| index != UNUSED)
+    }
+
+    #[inline]
+    pub fn index_or_unused(&self, number: u64) -> u32 {
+        match usize::try_from(number)
+            .ok()
+            .and_then(|at| self.dense.get(at))
+        {
+            Some(&index) => index,
+            None if number < self.dense_limit => UNUSED,
+            None => self.sparse_index(number),
         }
+    }
+
+    #[inline(never)]
+    fn sparse_index(&self, number: u64) -> u32 {
+        self.sparse.get(&number).copied().unwrap_or(UNUSED)
     }
 
     /// Adds a node to `builder`, or says what is wrong with it. A node may be repeated exactly,
     /// as it is when results are appended to a file together with their mesh.
+    #[inline]
     pub fn add(
         &mut self,
         builder: &mut MeshBuilder,
@@ -54,8 +66,7 @@ impl Nodes {
                 ["x", "y", "z"][axis]
             ));
         }
-        if let Some(index) = self.index(number) {
-            let first = self.points[index as usize];
+        if let Some(first) = self.index(number).and_then(|index| builder.point(index)) {
             if first == x {
                 return Ok(());
             }
@@ -65,11 +76,11 @@ impl Nodes {
             ));
         }
         let index = builder.add_node(number, x);
-        self.points.push(x);
         if number < self.dense_limit {
             let number = number as usize;
             if number >= self.dense.len() {
-                self.dense.resize(number + 1, UNUSED);
+                self.dense
+                    .resize((number + 1).next_multiple_of(STEP), UNUSED);
             }
             self.dense[number] = index;
         } else {

@@ -5,9 +5,7 @@ use fe_core::reference::CellType;
 
 use super::Parser;
 use super::input::Binary;
-
-/// Few enough elements for their labels and nodes to stay in the processor's cache.
-const BATCH: usize = 512;
+use crate::read::nodes::UNUSED;
 
 impl Parser<'_> {
     /// Adds up to `count` elements and returns their number. A record is a label, `tags` tags, and
@@ -39,38 +37,34 @@ impl Parser<'_> {
         count: u64,
         tags: usize,
         groups: &[i64],
-        number: impl Fn([u8; N]) -> u64,
+        number: impl Fn([u8; N]) -> u64 + Sync,
     ) -> u64 {
         let node_count = cell_type.node_count();
         let width = 1 + tags + node_count;
         let words = self.input.text.rest().as_chunks::<N>().0;
         let count = count.min((words.len() / width) as u64) as usize;
-        let (mut labels, mut done) = ([0; BATCH], 0);
-        self.element_nodes.resize(count.min(BATCH) * node_count, 0);
-        for batch in words[..count * width].chunks(BATCH * width) {
+        let known = &self.nodes;
+        let decode = |first: usize, labels: &mut [u64], nodes: &mut [u32]| {
+            let records = words[first * width..].chunks_exact(width);
+            let targets = nodes.chunks_exact_mut(node_count).zip(labels);
             let mut taken = 0;
-            let targets = self.element_nodes.chunks_exact_mut(node_count);
-            for (record, target) in batch.chunks_exact(width).zip(targets) {
+            for (record, (target, label)) in records.zip(targets) {
                 let mut is_usual = tags == 0 || record[1] == words[1];
                 for (to, &word) in target.iter_mut().zip(&record[1 + tags..]) {
-                    let index = self.nodes.index(number(word));
-                    is_usual &= index.is_some();
-                    *to = index.unwrap_or(u32::MAX);
+                    *to = known.index_or_unused(number(word));
+                    is_usual &= *to != UNUSED;
                 }
                 if !is_usual {
                     break;
                 }
-                labels[taken] = number(record[0]);
+                *label = number(record[0]);
                 taken += 1;
             }
-            let nodes = &self.element_nodes[..taken * node_count];
-            self.builder
-                .add_elements(&labels[..taken], cell_type, nodes, groups);
-            done += taken;
-            if taken < BATCH {
-                break;
-            }
-        }
+            taken
+        };
+        let done = self
+            .builder
+            .decode_elements(cell_type, count, groups, decode);
         self.input.text.advance(done * width * N);
         done as u64
     }

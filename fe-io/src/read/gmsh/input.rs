@@ -60,6 +60,7 @@ impl Input<'_> {
         }
     }
 
+    #[inline]
     pub fn point(&mut self) -> Scan<[f64; 3]> {
         Ok([
             self.real("an x coordinate")?,
@@ -68,6 +69,7 @@ impl Input<'_> {
         ])
     }
 
+    #[inline]
     pub fn skip_reals(&mut self, count: usize, what: &str) -> Scan<()> {
         (0..count).try_for_each(|_| self.real(what).map(drop))
     }

@@ -1,7 +1,7 @@
 //! Gmsh's MSH format, versions 2 and 4.1, after "MSH file format" in the Gmsh reference manual.
 //!
-//! A file is a sequence of sections from `$Name` to `$EndName`. No count in it sizes an
-//! allocation, and every loop over a count consumes input, so a wrong count ends in an error.
+//! A file is a sequence of sections from `$Name` to `$EndName`. No allocation outgrows the
+//! file by much, and every loop over a count consumes input, so a wrong count ends in an error.
 
 mod bulk;
 mod data;
@@ -231,6 +231,16 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// A declared number of nodes, or as many as the rest of the file can hold at 8 bytes each.
+    fn nodes_that_fit(&self, declared: u64) -> usize {
+        declared.min(self.input.text.rest().len() as u64 / 8) as usize
+    }
+
+    fn reserve_nodes(&mut self, declared: u64) {
+        self.builder.reserve_nodes(self.nodes_that_fit(declared));
+    }
+
+    #[inline]
     fn add_node(&mut self, start: usize, number: u64, x: [f64; 3]) -> Scan<()> {
         self.nodes
             .add(&mut self.builder, number, x)

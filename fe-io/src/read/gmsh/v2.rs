@@ -18,6 +18,7 @@ impl Parser<'_> {
     pub(super) fn nodes_v2(&mut self, parametric: bool) -> Scan<()> {
         self.has_nodes = true;
         let count = self.count_v2("the number of nodes")?;
+        self.reserve_nodes(count);
         for found in 0..count {
             let start = self.input.begin_record(found, count, "nodes")?;
             let number = self.input.size("a node number")?;

@@ -1,5 +1,7 @@
 //! The nodes and elements of MSH 4.1, which come in blocks, one for each entity and type.
 
+use fe_core::memory;
+
 use super::Parser;
 use crate::read::scanner::Scan;
 
@@ -17,6 +19,7 @@ impl Parser<'_> {
         self.has_nodes = true;
         let header = self.input.mark();
         let (blocks, total) = self.counts_v4()?;
+        self.reserve_nodes(total);
         let mut numbers = Vec::new();
         let mut found = 0;
         for block in 0..blocks {
@@ -30,6 +33,7 @@ impl Parser<'_> {
             };
             let count = self.input.size("the number of nodes in a block")?;
             numbers.clear();
+            memory::reserve(&mut numbers, self.nodes_that_fit(count));
             for _ in 0..count {
                 numbers.push(self.input.size("a node number")?);
             }

@@ -1,7 +1,9 @@
 //! From VTK's arrays to a mesh with groups and data.
 
 use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
 
+use fe_core::memory;
 use fe_core::mesh::MeshBuilder;
 
 use super::cells::Recipe;
@@ -76,25 +78,37 @@ impl Piece<'_> {
     }
 }
 
+/// Row numbers, as ranges.
+#[derive(Default)]
+struct Rows(Vec<Range<usize>>);
+
+impl Rows {
+    #[inline]
+    fn push(&mut self, first: usize, count: usize) {
+        match self.0.last_mut() {
+            Some(last) if last.end == first => last.end += count,
+            _ => self.0.push(first..first + count),
+        }
+    }
+}
+
 /// Data gathered over the pieces, by name: the number of components, and the values.
 #[derive(Default)]
 struct Data(BTreeMap<String, (usize, Vec<f64>)>);
 
 impl Data {
     /// Adds some rows of each array. Every piece must have the same arrays.
-    fn extend(&mut self, arrays: &[Array], rows: &[u32]) {
-        for array in arrays.iter().filter(|_| !rows.is_empty()) {
+    fn extend(&mut self, arrays: &[Array], rows: &Rows) {
+        for array in arrays.iter().filter(|_| !rows.0.is_empty()) {
             let width = array.components;
             let (_, values) = self
                 .0
                 .entry(array.name.clone())
                 .or_insert((width, Vec::new()));
-            values.reserve(rows.len() * width);
-            for c in rows
-                .iter()
-                .flat_map(|&row| row as usize * width..(row as usize + 1) * width)
-            {
-                values.push(array.values.get(c));
+            for rows in &rows.0 {
+                array
+                    .values
+                    .append_to(values, rows.start * width..rows.end * width);
             }
         }
     }
@@ -205,7 +219,9 @@ fn check(piece: &Piece, text: &Scanner) -> Scan<()> {
 impl Grid {
     /// Returns the node of each point.
     fn add_points(&mut self, piece: &Piece, number: usize, text: &Scanner) -> Scan<Vec<u32>> {
-        let (mut nodes, mut rows) = (Vec::new(), Vec::new());
+        let (mut nodes, mut rows) = (Vec::new(), Rows::default());
+        memory::reserve(&mut nodes, piece.point_count);
+        self.builder.reserve_nodes(piece.point_count);
         for index in 0..piece.point_count {
             let (x, label) = (piece.point(index), self.point_label);
             self.point_label += 1;
@@ -239,7 +255,7 @@ impl Grid {
                 });
             }
             nodes.push(node);
-            rows.push(index as u32);
+            rows.push(index, 1);
         }
         self.point_data.extend(&piece.point_data, &rows);
         Ok(nodes)
@@ -252,10 +268,9 @@ impl Grid {
             Some((piece.cell_data.iter().find(is_it)?, none))
         });
         // By dimension, the cell that each element comes from.
-        let mut rows: [Vec<u32>; 4] = Default::default();
+        let mut rows: [Rows; 4] = Default::default();
         let (mut recipe, mut listed, mut renumbered, mut row) =
             (Recipe::EMPTY, Vec::new(), Vec::new(), 0);
-        let (mut run, mut labels) = (Run::default(), Vec::new());
         for cells in &piece.cells {
             let connectivity = &cells.connectivity;
             let fault = |problem: String| {
@@ -314,31 +329,28 @@ impl Grid {
                     self.builder
                         .add_element(label, recipe.cell_type, element, group.as_slice());
                     if !piece.cell_data.is_empty() {
-                        rows[recipe.cell_type.shape().dim()].push(row as u32);
+                        rows[recipe.cell_type.shape().dim()].push(row, 1);
                     }
                 });
                 self.cell_label += 1;
                 (cell, row) = (cell + 1, row + 1);
-                while self.positions.is_none() {
-                    let (at, values) = (
-                        Cursor { cell, row, end },
-                        groups.map(|(array, _)| &array.values),
-                    );
-                    let count = run.find(cells, values, &recipe, &at, nodes.len());
-                    if count == 0 {
-                        break;
-                    }
-                    labels.clear();
-                    labels.extend(self.cell_label..self.cell_label + count as u64);
-                    self.builder.add_elements(
-                        &labels,
-                        recipe.cell_type,
-                        &run.nodes,
-                        group.as_slice(),
-                    );
-                    if !piece.cell_data.is_empty() {
-                        rows[recipe.cell_type.shape().dim()]
-                            .extend(row as u32..(row + count) as u32);
+                if self.positions.is_none() {
+                    let label = self.cell_label;
+                    let run = Run {
+                        cells,
+                        groups: groups.map(|(array, _)| &array.values),
+                        recipe: &recipe,
+                        at: Cursor {
+                            cell,
+                            row,
+                            end,
+                            label,
+                        },
+                        points: nodes.len(),
+                    };
+                    let count = run.add_to(&mut self.builder, group);
+                    if count > 0 && !piece.cell_data.is_empty() {
+                        rows[recipe.cell_type.shape().dim()].push(row, count);
                     }
                     self.cell_label += count as u64;
                     (cell, row) = (cell + count, row + count);

@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use fe_core::memory;
+use rayon::prelude::*;
+
 /// Stands for a number that has a fraction, or is none.
 pub(super) const NOT_WHOLE: i64 = i64::MIN;
 
@@ -133,6 +136,13 @@ impl<'a> Numbers<'a> {
             Kind::F32 => read!(f32).into(),
             Kind::F64 => read!(f64),
         }
+    }
+
+    /// Appends some entries to `out`.
+    pub fn append_to(&self, out: &mut Vec<f64>, range: Range<usize>) {
+        memory::reserve(out, range.len());
+        let entries = range.into_par_iter().with_min_len(1 << 16);
+        out.par_extend(entries.map(|index| self.get(index)));
     }
 
     /// Puts some entries in place of `out`'s, as whole numbers.

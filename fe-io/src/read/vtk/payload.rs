@@ -2,18 +2,30 @@
 //! base64, plain or in compressed blocks.
 
 use std::borrow::Cow;
-use std::io::Read;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use fe_core::memory;
+use flate2::{Decompress, FlushDecompress, Status};
 use rayon::prelude::*;
 
+const DAMAGED: &str = "has a damaged compressed block";
 const SHORT: &str = "holds less than its header declares";
 
 #[derive(Clone, Copy)]
 pub(super) enum Compressor {
     Zlib,
     Lz4,
+}
+
+impl Compressor {
+    /// The most that it can make of one byte.
+    fn greatest_ratio(self) -> usize {
+        match self {
+            Self::Zlib => 1032,
+            Self::Lz4 => 255,
+        }
+    }
 }
 
 /// How all the arrays of a file are stored.
@@ -50,9 +62,7 @@ impl<'a> Stream<'a> {
             let wanted = (len - bytes.len()).div_ceil(3).saturating_mul(4);
             let text = self.rest.get(..wanted).ok_or(SHORT)?;
             let run = memchr::memchr(b'=', text).map_or(wanted, |at| (at / 4 + 1) * 4);
-            STANDARD
-                .decode_vec(&text[..run], &mut bytes)
-                .map_err(|_| "is not valid base64")?;
+            decode_base64(&text[..run], &mut bytes).ok_or("is not valid base64")?;
             self.rest = &self.rest[run..];
         }
         self.spare = bytes.split_off(len);
@@ -89,6 +99,9 @@ impl<'a> Stream<'a> {
             } else {
                 full
             };
+            if len > size.saturating_mul(compressor.greatest_ratio()) {
+                return Err(DAMAGED);
+            }
             blocks.push((rest.split_off(..size).ok_or(SHORT)?, len));
             total = total.saturating_add(len);
         }
@@ -96,34 +109,52 @@ impl<'a> Stream<'a> {
             return Err("declares more data than a file of this size may unpack to");
         }
         let mut bytes = Vec::new();
-        for batch in blocks.chunks(256) {
-            let inflated = batch
-                .par_iter()
-                .map(|&(block, len)| inflate(compressor, block, len));
-            for block in inflated.collect::<Vec<_>>() {
-                bytes.extend(block.ok_or("has a damaged compressed block")?);
+        memory::reserve(&mut bytes, total);
+        // By batches, so that a damaged header is found out before much memory is touched.
+        for batch in blocks.chunks(512) {
+            let start = bytes.len();
+            memory::grow(&mut bytes, batch.iter().map(|block| block.1).sum(), 0);
+            let mut room = &mut bytes[start..];
+            let jobs = batch
+                .iter()
+                .map(|&(block, len)| Some((block, room.split_off_mut(..len)?)));
+            let jobs: Vec<_> = jobs.collect::<Option<_>>().ok_or(DAMAGED)?;
+            let inflate = |zlib: &mut _, (block, out)| inflate(compressor, zlib, block, out);
+            let outcomes = jobs
+                .into_par_iter()
+                .map_init(|| Decompress::new(true), inflate);
+            if !outcomes.all(|is_whole| is_whole) {
+                return Err(DAMAGED);
             }
         }
         Ok(Cow::Owned(bytes))
     }
 }
 
-/// Memory follows what the block really holds; `len` only says when to stop.
-fn inflate(compressor: Compressor, block: &[u8], len: usize) -> Option<Vec<u8>> {
-    /// The size of VTK's blocks, and the most that LZ4 can make of one byte.
-    const USUAL_BLOCK: usize = 1 << 15;
-    const LZ4_RATIO: usize = 255;
-    let bytes = match compressor {
+/// Appends what `text` encodes. It has whole groups of four letters, and only the last is padded.
+fn decode_base64(text: &[u8], bytes: &mut Vec<u8>) -> Option<()> {
+    const GROUPS: usize = 1 << 15;
+    let start = bytes.len();
+    memory::grow(bytes, text.len() / 4 * 3, 0);
+    let parts = text
+        .par_chunks(4 * GROUPS)
+        .zip(bytes[start..].par_chunks_mut(3 * GROUPS));
+    let lengths = parts.map(|(text, out)| STANDARD.decode_slice(text, out).ok());
+    let len = lengths.sum::<Option<usize>>()?;
+    bytes.truncate(start + len);
+    Some(())
+}
+
+/// Whether the block is sound and fills `out` exactly.
+fn inflate(compressor: Compressor, zlib: &mut Decompress, block: &[u8], out: &mut [u8]) -> bool {
+    match compressor {
         Compressor::Zlib => {
-            let mut bytes = Vec::with_capacity(len.min(USUAL_BLOCK) + 1);
-            let mut decoder = flate2::bufread::ZlibDecoder::new(block).take(len as u64 + 1);
-            decoder.read_to_end(&mut bytes).ok()?;
-            bytes
+            zlib.reset(true);
+            let status = zlib.decompress(block, out, FlushDecompress::Finish);
+            matches!(status, Ok(Status::StreamEnd)) && zlib.total_out() == out.len() as u64
         }
         Compressor::Lz4 => {
-            lz4_flex::block::decompress(block, len.min(block.len().saturating_mul(LZ4_RATIO)))
-                .ok()?
+            lz4_flex::block::decompress_into(block, out).is_ok_and(|len| len == out.len())
         }
-    };
-    (bytes.len() == len).then_some(bytes)
+    }
 }

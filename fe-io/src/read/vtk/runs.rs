@@ -1,12 +1,11 @@
 //! Reading like cells many at a time, which `benches/read.rs` shows to be several times faster.
 //! Whatever is unusual or wrong ends a run, and is left to the code that reads cells one by one.
 
+use fe_core::mesh::MeshBuilder;
+
 use super::cells::Recipe;
 use super::grid::{CellArray, Types};
 use super::numbers::{NOT_WHOLE, Numbers};
-
-/// Few enough cells for their nodes to stay in the processor's cache.
-const MOST: usize = 512;
 
 /// Where the reading of a cell array stands, just after a cell.
 pub(super) struct Cursor {
@@ -15,89 +14,105 @@ pub(super) struct Cursor {
     pub row: usize,
     /// Where the last cell ended in the connectivity.
     pub end: usize,
+    /// The label of the next cell.
+    pub label: u64,
 }
 
-#[derive(Default)]
-pub(super) struct Run {
-    /// The nodes of the cells found, in Gmsh's order.
-    pub nodes: Vec<u32>,
-    numbers: Vec<i64>,
-    /// The length of the last run. Trying twice that wastes little where runs are short.
-    last: usize,
+/// The cells with the type and the group of the one before `at`.
+pub(super) struct Run<'a> {
+    pub cells: &'a CellArray<'a>,
+    /// The group of each row, if the file has groups.
+    pub groups: Option<&'a Numbers<'a>>,
+    pub recipe: &'a Recipe,
+    pub at: Cursor,
+    /// The number of points.
+    pub points: usize,
 }
 
-impl Run {
-    /// Finds cells with the type and the group of the one before `at`, and returns their number.
-    pub fn find(
-        &mut self,
-        cells: &CellArray,
-        groups: Option<&Numbers>,
-        recipe: &Recipe,
-        at: &Cursor,
-        points: usize,
-    ) -> usize {
-        let Some(order) = recipe.fixed_order() else {
+impl Run<'_> {
+    /// Adds the cells, and returns their number.
+    pub fn add_to(&self, builder: &mut MeshBuilder, group: Option<i64>) -> usize {
+        let Some(order) = self.recipe.fixed_order() else {
             return 0;
         };
+        let (cells, at) = (self.cells, &self.at);
+        let width = usize::from(cells.offsets.is_none()) + order.len();
+        let most = ((cells.connectivity.len() - at.end) / width).min(cells.count - at.cell);
+        // Where types or groups alternate, this spares the set-up of a run.
+        let is_like = |numbers: &Numbers, next: usize| numbers.get(next) == numbers.get(next - 1);
+        if most == 0
+            || self.groups.is_some_and(|groups| !is_like(groups, at.row))
+            || matches!(&cells.types, Types::Each(types) if !is_like(types, at.cell))
+        {
+            return 0;
+        }
+        let decode = |first: usize, labels: &mut [u64], nodes: &mut [u32]| {
+            for (label, k) in labels.iter_mut().zip(first as u64..) {
+                *label = at.label + k;
+            }
+            self.decode(order, first, nodes)
+        };
+        builder.decode_elements(self.recipe.cell_type, most, group.as_slice(), decode)
+    }
+
+    /// Writes the nodes of the cells from `first` on in Gmsh's order, and returns how many cells
+    /// belong to the run.
+    fn decode(&self, order: &[usize], first: usize, nodes: &mut [u32]) -> usize {
+        let (cells, at) = (self.cells, &self.at);
         let (len, prefix) = (order.len(), usize::from(cells.offsets.is_none()));
-        let width = prefix + len;
-        let fitting = (cells.connectivity.len() - at.end) / width;
-        let mut count = (2 * self.last)
-            .clamp(1, MOST)
-            .min(cells.count - at.cell)
-            .min(fitting);
+        let (width, mut count) = (prefix + len, nodes.len() / len);
+        let (cell, start) = (at.cell + first, at.end + first * width);
+        let numbers = &mut Vec::with_capacity(count * width);
         if let Types::Each(types) = &cells.types {
-            count = self.leading(types, at.cell, count, |_| recipe.code as i64);
+            types.wholes(cell..cell + count, numbers);
+            count = leading(numbers, |_| self.recipe.code as i64);
         }
         if let Some(offsets) = &cells.offsets {
-            let first = at.cell + offsets.len() - cells.count;
-            count = self.leading(offsets, first, count, |k| (at.end + (k + 1) * len) as i64);
+            let cell = cell + offsets.len() - cells.count;
+            offsets.wholes(cell..cell + count, numbers);
+            count = leading(numbers, |k| (start + (k + 1) * len) as i64);
         }
-        if let Some(groups) = groups {
-            groups.wholes(at.row - 1..at.row, &mut self.numbers);
-            let group = self.numbers[0];
-            count = if group == NOT_WHOLE {
-                0
-            } else {
-                self.leading(groups, at.row, count, |_| group)
-            };
+        if let Some(groups) = self.groups {
+            groups.wholes(at.row - 1..at.row, numbers);
+            let (group, row) = (numbers[0], at.row + first);
+            if group == NOT_WHOLE {
+                return 0;
+            }
+            groups.wholes(row..row + count, numbers);
+            count = leading(numbers, |_| group);
         }
         cells
             .connectivity
-            .wholes(at.end..at.end + count * width, &mut self.numbers);
-        self.nodes.resize(count * len, 0);
-        self.last = 0;
-        for (record, nodes) in self
-            .numbers
-            .chunks_exact(width)
-            .zip(self.nodes.chunks_exact_mut(len))
-        {
+            .wholes(start..start + count * width, numbers);
+        let records = numbers.chunks_exact(width).zip(nodes.chunks_exact_mut(len));
+        for (taken, (record, nodes)) in records.enumerate() {
             let mut is_usual = prefix == 0 || record[0] == len as i64;
             for (node, &place) in nodes.iter_mut().zip(order) {
                 let point = record[prefix + place];
-                is_usual &= (point as u64) < points as u64;
+                is_usual &= (point as u64) < self.points as u64;
                 *node = point as u32;
             }
             if !is_usual {
-                break;
+                return taken;
             }
-            self.last += 1;
         }
-        self.nodes.truncate(self.last * len);
-        self.last
+        count
     }
+}
 
-    /// How many of `count` numbers from `first` on are as expected.
-    fn leading(
-        &mut self,
-        numbers: &Numbers,
-        first: usize,
-        count: usize,
-        expected: impl Fn(usize) -> i64,
-    ) -> usize {
-        numbers.wholes(first..first + count, &mut self.numbers);
-        (0..count)
-            .find(|&k| self.numbers[k] != expected(k))
-            .unwrap_or(count)
+/// How many numbers at the start are as expected.
+fn leading(numbers: &[i64], expected: impl Fn(usize) -> i64) -> usize {
+    let differences = numbers
+        .iter()
+        .enumerate()
+        .map(|(k, &number)| number ^ expected(k));
+    match differences
+        .clone()
+        .fold(0, |bits, difference| bits | difference)
+    {
+        0 => numbers.len(),
+        _ => differences
+            .take_while(|&difference| difference == 0)
+            .count(),
     }
 }
