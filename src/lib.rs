@@ -34,8 +34,7 @@ pub use nalgebra;
 pub use num_complex::{self, Complex64};
 pub use sprs;
 
-#[allow(unused_imports)]
-pub use eigen::*;
+pub use eigen::{Spectrum, solve_eigen, solve_eigen_assembled, solve_eigen_with};
 pub use error::{Error, Result};
 pub use fe_core::assembly::AssemblyError;
 pub use fe_core::simd::InstructionSet;

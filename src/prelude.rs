@@ -28,3 +28,4 @@ pub use crate::{
 pub use crate::{
     bilinear_form, energy_form, form_fn, functional, linear_form, matrix, residual_form, vector,
 };
+pub use crate::{solve_eigen, solve_eigen_assembled, solve_eigen_with, solvers::Eigen};

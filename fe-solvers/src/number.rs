@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use num_complex::{Complex64, ComplexFloat};
 
-use crate::{auto, direct, iterative, linear, multigrid, precondition};
+use crate::{auto, direct, eigen, iterative, linear, multigrid, precondition};
 
 /// The entry of a matrix or vector: `f64` or [`Complex64`]. The trait is sealed.
 pub trait Number:
@@ -20,6 +20,7 @@ pub trait Number:
     + Sync
     + auto::Compiled
     + direct::compiled::Compiled
+    + eigen::compiled::Compiled
     + iterative::compiled::Compiled
     + linear::Compiled
     + multigrid::compiled::Compiled
