@@ -29,7 +29,11 @@ impl<const D: usize, K, T> Spectrum<D, K, T> {
             size if size <= rounding => 0.0,
             size => size.sqrt().copysign(value),
         };
-        self.values.iter().zip(&self.report.rounding).map(root).collect()
+        self.values
+            .iter()
+            .zip(&self.report.rounding)
+            .map(root)
+            .collect()
     }
 }
 

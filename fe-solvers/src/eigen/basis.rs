@@ -75,7 +75,12 @@ pub fn random<T: Number>(masses: &[f64], seed: usize) -> Vec<T> {
         z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
         let uniform = (z >> 11) as f64 / (1_u64 << 53) as f64 - 0.5;
-        if mass > 0.0 { uniform / mass.sqrt() } else { 0.0 }.into()
+        if mass > 0.0 {
+            uniform / mass.sqrt()
+        } else {
+            0.0
+        }
+        .into()
     };
     masses.iter().enumerate().map(entry).collect()
 }

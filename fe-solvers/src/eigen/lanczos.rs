@@ -128,7 +128,9 @@ pub fn run<T: Number>(
             return Ok(run);
         }
         // A short run may not yet have seen the eigenvalues that it is to find.
-        let drowns = order.get(wanted).is_some_and(|&k| ritz.drowned(k, order[0]));
+        let drowns = order
+            .get(wanted)
+            .is_some_and(|&k| ritz.drowned(k, order[0]));
         let enough = wanted == goal.count || drowns || (goal.window.is_some() && size >= 12);
         if last || (wanted > 0 && open.is_empty() && enough) {
             run.vectors = done.iter().map(|&k| krylov.sum(&ritz, &[k])).collect();
@@ -159,7 +161,9 @@ impl<T: Number> Krylov<T> {
         let (pencil, i) = (inverse.pencil, self.basis.len());
         // Massless unknowns take no part, and would grow without bound.
         let entries = next.iter_mut().zip(&pencil.masses);
-        entries.filter(|e| *e.1 == 0.0).for_each(|e| *e.0 = T::zero());
+        entries
+            .filter(|e| *e.1 == 0.0)
+            .for_each(|e| *e.0 = T::zero());
         let image = inverse.apply(next)?;
         self.basis.push(std::mem::replace(next, image));
         let own = self.basis.iter().map(Vec::as_slice);

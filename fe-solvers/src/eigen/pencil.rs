@@ -148,7 +148,10 @@ impl<T: Number> Pencil<T> {
 
 /// The scale and the reach of a pencil.
 fn scales<T: Number>(stiffness: &CsrMatrix<T>, masses: &[f64]) -> (f64, f64) {
-    let diagonal: Vec<f64> = matrix::diagonal(stiffness).iter().map(|k| k.abs()).collect();
+    let diagonal: Vec<f64> = matrix::diagonal(stiffness)
+        .iter()
+        .map(|k| k.abs())
+        .collect();
     let (mut ratios, mut total_stiffness, mut total_mass) = (Vec::new(), 0.0, 0.0);
     for i in (0..masses.len()).filter(|&i| masses[i] > 0.0) {
         // In a mixed form, all the stiffness of an unknown may come through massless neighbours.
@@ -176,7 +179,9 @@ fn scales<T: Number>(stiffness: &CsrMatrix<T>, masses: &[f64]) -> (f64, f64) {
 /// complement: pressures from velocities, then a multiplier for the mean pressure from those.
 fn row_sizes<T: Number>(stiffness: &CsrMatrix<T>, masses: &[f64], scale: f64) -> Vec<f64> {
     let diagonal = matrix::diagonal(stiffness).into_iter().zip(masses);
-    let mut sizes: Vec<f64> = diagonal.map(|(k, m)| (k.abs() + scale * m).sqrt()).collect();
+    let mut sizes: Vec<f64> = diagonal
+        .map(|(k, m)| (k.abs() + scale * m).sqrt())
+        .collect();
     for _ in 0..3 {
         let known = sizes.clone();
         for i in (0..known.len()).filter(|&i| known[i] == 0.0) {
@@ -199,7 +204,9 @@ fn hermitian<T: Number>(
     for i in 0..a.rows() {
         let mut means = row(&mean, i);
         for (j, entry) in row(a, i) {
-            let (_, mean) = means.find(|&(k, _)| k == j).expect("the patterns are united");
+            let (_, mean) = means
+                .find(|&(k, _)| k == j)
+                .expect("the patterns are united");
             if (entry - mean).abs() > ASYMMETRY * size(i, j).max(entry.abs()) {
                 return Err(EigenError::NotSymmetric {
                     matrix: name,
@@ -218,7 +225,13 @@ fn combine<T: Number>(a: &CsrMatrix<T>, b: &CsrMatrix<T>, f: impl Fn(T, T) -> T)
     let (mut columns, mut values) = (Vec::with_capacity(a.nnz()), Vec::with_capacity(a.nnz()));
     for i in 0..a.rows() {
         let (mut left, mut right) = (row(a, i).peekable(), row(b, i).peekable());
-        while let Some(j) = left.peek().into_iter().chain(right.peek()).map(|e| e.0).min() {
+        while let Some(j) = left
+            .peek()
+            .into_iter()
+            .chain(right.peek())
+            .map(|e| e.0)
+            .min()
+        {
             let entries = [left.next_if(|e| e.0 == j), right.next_if(|e| e.0 == j)];
             let [a, b] = entries.map(|entry| entry.map_or(T::zero(), |e| e.1));
             columns.push(j as u32);

@@ -85,7 +85,9 @@ fn collect<T: Number>(
     mut report: EigenReport,
 ) -> Eigenpairs<T> {
     pairs.sort_by(|a, b| a.value.total_cmp(&b.value));
-    pairs.iter_mut().for_each(|pair| pencil.fix_sign(&mut pair.vector));
+    pairs
+        .iter_mut()
+        .for_each(|pair| pencil.fix_sign(&mut pair.vector));
     report.residuals = pairs.iter().map(|pair| pair.residual).collect();
     report.rounding = pairs.iter().map(|pair| pair.rounding).collect();
     Eigenpairs {
@@ -180,7 +182,10 @@ impl<T: Number> Search<'_, T> {
     }
 
     fn found_in(&self, window: &Range<f64>) -> usize {
-        self.found.iter().filter(|pair| window.contains(&pair.value)).count()
+        self.found
+            .iter()
+            .filter(|pair| window.contains(&pair.value))
+            .count()
     }
 
     fn count_in(&mut self, window: &Range<f64>) -> Result<Option<isize>, SolveError> {
@@ -213,7 +218,9 @@ impl<T: Number> Search<'_, T> {
             }
             self.runs += 1;
             goal.may_move = self.may_move;
-            let start = resume.take().unwrap_or_else(|| random(&pencil.masses, self.runs));
+            let start = resume
+                .take()
+                .unwrap_or_else(|| random(&pencil.masses, self.runs));
             let before = self.found.len();
             let outcome = lanczos::run(&mut self.inverse, &self.found, start, &goal)
                 .and_then(|run| self.accept(&run.vectors).map(|()| run));
@@ -234,7 +241,8 @@ impl<T: Number> Search<'_, T> {
             if self.found.len() > before {
                 let centre = self.centre();
                 let distance = |pair: &Pair<T>| (pair.value - centre).abs();
-                self.found.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+                self.found
+                    .sort_by(|a, b| distance(a).total_cmp(&distance(b)));
                 return Ok(true);
             }
             if !self.improve_shift(&run)? {
@@ -276,13 +284,17 @@ impl<T: Number> Search<'_, T> {
         let Target::Above(bound) = self.inverse.options.target else {
             return Ok(false);
         };
-        let blurs = self.found.iter().map(|pair| (pair.value, BLUR * pair.rounding));
+        let blurs = self
+            .found
+            .iter()
+            .map(|pair| (pair.value, BLUR * pair.rounding));
         let at_bound = blurs.filter(|(value, blur)| value - blur <= bound);
         let Some(blur) = at_bound.map(|(_, blur)| blur).reduce(f64::max) else {
             return Ok(false);
         };
         self.found.clear();
-        self.inverse.settle(2.0 * blur.max(self.inverse.shift - bound))?;
+        self.inverse
+            .settle(2.0 * blur.max(self.inverse.shift - bound))?;
         self.may_move = self.inverse.options.sturm_check;
         Ok(true)
     }

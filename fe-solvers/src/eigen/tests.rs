@@ -21,7 +21,11 @@ fn membrane(cells: usize, fixed: bool) -> (CsrMatrix, CsrMatrix, Vec<f64>) {
     });
     let sums = line.clone().flat_map(|a| line.clone().map(move |b| a + b));
     let stiffness = grid.matrix(|u, v, _| testing::laplace(u, v));
-    (stiffness, grid.matrix(|u, v, _| product(u, v)), sorted(sums))
+    (
+        stiffness,
+        grid.matrix(|u, v, _| product(u, v)),
+        sorted(sums),
+    )
 }
 
 fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
@@ -37,7 +41,11 @@ fn nearest(all: &[f64], shift: f64, count: usize) -> Vec<f64> {
 }
 
 fn diagonal(values: impl IntoIterator<Item = f64>) -> CsrMatrix {
-    let entries: Vec<_> = values.into_iter().enumerate().map(|(i, a)| (i, i, a)).collect();
+    let entries: Vec<_> = values
+        .into_iter()
+        .enumerate()
+        .map(|(i, a)| (i, i, a))
+        .collect();
     sparse(entries.len(), entries)
 }
 
@@ -64,7 +72,12 @@ fn finds_the_smallest_with_their_multiplicity() {
         let (k, m, exact) = membrane(16, fixed);
         for count in [2, 3, 6, 13, 60] {
             for sturm in [true, false] {
-                check(Eigen::smallest(count).sturm_check(sturm), &k, &m, &exact[..count]);
+                check(
+                    Eigen::smallest(count).sturm_check(sturm),
+                    &k,
+                    &m,
+                    &exact[..count],
+                );
             }
         }
     }
@@ -80,7 +93,10 @@ fn a_shift_may_lie_anywhere() {
         }
     }
     for at in [0, 2, 3, 40] {
-        let next = exact.iter().position(|&value| value > exact[at] + 1e-6).unwrap();
+        let next = exact
+            .iter()
+            .position(|&value| value > exact[at] + 1e-6)
+            .unwrap();
         check(Eigen::above(exact[at], 4), &k, &m, &exact[next..next + 4]);
     }
     check(Eigen::above(-1e7, 4), &k, &m, &exact[..4]);
@@ -97,7 +113,12 @@ fn finds_every_copy_among_identical_bodies() {
     let exact = sorted(exact.repeat(9));
     for sturm in [true, false] {
         check(Eigen::smallest(30).sturm_check(sturm), &k, &m, &exact[..30]);
-        check(Eigen::above(1.0, 20).sturm_check(sturm), &k, &m, &exact[9..29]);
+        check(
+            Eigen::above(1.0, 20).sturm_check(sturm),
+            &k,
+            &m,
+            &exact[9..29],
+        );
     }
     check(Eigen::above(0.0, 20), &k, &m, &exact[9..29]);
 }
@@ -123,7 +144,11 @@ fn units_do_not_matter() {
             sparse(a.rows(), entries(a).map(entry))
         };
         let pairs = Eigen::smallest(6).solve(&scaled(&k, stiffness), &scaled(&m, mass));
-        let values = pairs.unwrap().values.into_iter().map(|v| v * mass / stiffness);
+        let values = pairs
+            .unwrap()
+            .values
+            .into_iter()
+            .map(|v| v * mass / stiffness);
         testing::assert_close(&values.collect::<Vec<_>>(), &exact[..6], 1e-10);
     }
 }
@@ -142,7 +167,12 @@ fn a_penalty_acts_as_a_support() {
 #[test]
 fn tiny_systems_give_all_that_they_have() {
     check(Eigen::smallest(1), &dense([[6.0]]), &dense([[2.0]]), &[3.0]);
-    check(Eigen::nearest(3.0, 1), &dense([[6.0]]), &dense([[2.0]]), &[3.0]);
+    check(
+        Eigen::nearest(3.0, 1),
+        &dense([[6.0]]),
+        &dense([[2.0]]),
+        &[3.0],
+    );
     let (k, m) = (diagonal([0.0, -1.0, 2.0, 2.0]), diagonal([1.0; 4]));
     check(Eigen::smallest(4), &k, &m, &[-1.0, 0.0, 2.0, 2.0]);
     check(Eigen::above(0.0, 2), &k, &m, &[2.0, 2.0]);
@@ -169,7 +199,12 @@ fn beads(count: usize, step: usize) -> (CsrMatrix, CsrMatrix, Vec<f64>) {
 fn the_mass_may_be_singular() {
     let (k, m, exact) = beads(80, 2);
     // In these coordinates the kernel of M has no zero rows to show it.
-    let turn = |i: usize| [(i, i, 0.6), (i, i ^ 1, if i.is_multiple_of(2) { 0.8 } else { -0.8 })];
+    let turn = |i: usize| {
+        [
+            (i, i, 0.6),
+            (i, i ^ 1, if i.is_multiple_of(2) { 0.8 } else { -0.8 }),
+        ]
+    };
     let q = sparse(160, (0..160).flat_map(turn));
     let turned = |a: &CsrMatrix| &(&q * a) * &q.transpose_view().to_csr();
     for (k, m) in [(turned(&k), turned(&m)), (k, m)] {
@@ -178,7 +213,10 @@ fn the_mass_may_be_singular() {
         }
         check(Eigen::nearest(1.0, 9), &k, &m, &nearest(&exact, 1.0, 9));
         let error = Eigen::smallest(81).solve(&k, &m).unwrap_err();
-        assert!(matches!(error, EigenError::TooFew { available: 80, .. }), "{error}");
+        assert!(
+            matches!(error, EigenError::TooFew { available: 80, .. }),
+            "{error}"
+        );
     }
 }
 
@@ -202,12 +240,21 @@ fn a_saddle_point_has_one_eigenvalue_for_each_free_motion() {
     let (k, m) = stokes(3, true);
     assert!(Eigen::smallest(35).solve(&k, &m).is_ok());
     for sturm in [true, false] {
-        let error = Eigen::smallest(36).sturm_check(sturm).solve(&k, &m).unwrap_err();
-        assert!(matches!(error, EigenError::TooFew { available: 35, .. }), "{error}");
+        let error = Eigen::smallest(36)
+            .sturm_check(sturm)
+            .solve(&k, &m)
+            .unwrap_err();
+        assert!(
+            matches!(error, EigenError::TooFew { available: 35, .. }),
+            "{error}"
+        );
     }
     let (k, m) = stokes(3, false);
     let error = Eigen::smallest(1).solve(&k, &m).unwrap_err();
-    assert!(matches!(error, EigenError::Linear(SolveError::Singular { .. })), "{error}");
+    assert!(
+        matches!(error, EigenError::Linear(SolveError::Singular { .. })),
+        "{error}"
+    );
 }
 
 #[test]
@@ -228,7 +275,9 @@ fn takes_an_iterative_solver() {
     for fixed in [true, false] {
         let (k, m, exact) = membrane(16, fixed);
         let which = Eigen::smallest(4).tolerance(1e-8).sturm_check(false);
-        let pairs = which.solve_with(&k, &m, &ConjugateGradient::default(), &()).unwrap();
+        let pairs = which
+            .solve_with(&k, &m, &ConjugateGradient::default(), &())
+            .unwrap();
         testing::assert_close(&pairs.values, &exact[..4], 1e-9);
         assert_eq!(pairs.report.sturm_counts, 0);
     }
@@ -250,20 +299,35 @@ fn refuses_bad_input() {
     let (good, one) = (dense([[2.0, 1.0], [1.0, 2.0]]), Eigen::smallest(1));
     let lopsided = dense([[2.0, 1.0], [0.0, 2.0]]);
     let (k, m, _) = membrane(12, true);
-    let indefinite = sparse(121, entries(&k).chain(entries(&m).map(|(i, j, a)| (i, j, -30.0 * a))));
+    let indefinite = sparse(
+        121,
+        entries(&k).chain(entries(&m).map(|(i, j, a)| (i, j, -30.0 * a))),
+    );
     for (result, words) in [
         (one.solve(&lopsided, &good), "Hermitian) stiffness"),
         (one.solve(&good, &lopsided), "Hermitian) mass"),
         (one.solve(&good, &diagonal([1.0])), "2 rows"),
         (one.solve(&good, &diagonal([1.0, f64::NAN])), "not finite"),
-        (one.solve(&good, &diagonal([1.0, -1.0])), "not positive semidefinite"),
-        (one.solve(&good, &dense([[1.0, 2.0], [2.0, 1.0]])), "not positive semidefinite"),
+        (
+            one.solve(&good, &diagonal([1.0, -1.0])),
+            "not positive semidefinite",
+        ),
+        (
+            one.solve(&good, &dense([[1.0, 2.0], [2.0, 1.0]])),
+            "not positive semidefinite",
+        ),
         (one.solve(&k, &indefinite), "not positive semidefinite"),
         (one.solve(&good, &diagonal([0.0; 2])), "at most 0"),
-        (one.solve(&diagonal([1.0, 0.0]), &diagonal([1.0, 0.0])), "singular"),
+        (
+            one.solve(&diagonal([1.0, 0.0]), &diagonal([1.0, 0.0])),
+            "singular",
+        ),
         (one.tolerance(0.0).solve(&good, &good), "tolerance"),
         (one.max_solves(3).solve(&k, &m), "not converged"),
-        (one.sturm_check(false).solve(&indefinite, &m), "negative eigenvalue"),
+        (
+            one.sturm_check(false).solve(&indefinite, &m),
+            "negative eigenvalue",
+        ),
         (Eigen::smallest(3).solve(&good, &good), "at most 2"),
         (Eigen::above(1e5, 1).solve(&k, &m), "at most 0"),
         (Eigen::above(f64::NAN, 1).solve(&k, &m), "must be finite"),
