@@ -6,7 +6,7 @@ use fe_core::space::{Constraints, CsrMatrix, Fits, Function, SpaceError};
 use fe_solvers::{LinearSolver, Newton, NewtonError, NewtonReport, NonlinearProblem, SolveError};
 
 use crate::linear::in_space;
-use crate::{Error, Result};
+use crate::{Error, Result, structure};
 
 /// Limits on the approach to the prescribed values: its steps, and how often one is halved.
 const MAX_APPROACHES: usize = 40;
@@ -95,8 +95,9 @@ impl<const D: usize, K> Problem<'_, D, K> {
             lengths.push(step.length);
             u = step.reached;
         }
+        let structure = structure(self.constraints);
         let mut x = self.constraints.free_values(u.values())?;
-        match newton.solve(&mut self, &mut x) {
+        match newton.solve_with(&mut self, &mut x, &structure) {
             Ok(mut report) => {
                 report.iterations += lengths.len();
                 report.residuals.splice(..0, residuals);
@@ -136,7 +137,10 @@ impl<const D: usize, K> Problem<'_, D, K> {
         // Newton's step removes the residual too. That may overshoot, and nothing here would come
         // back from it, so the step that only follows the prescribed values competes with it.
         let solved = solver
-            .prepare(&constraints.reduce_matrix(tangent)?)
+            .prepare_with(
+                &constraints.reduce_matrix(tangent)?,
+                &structure(constraints),
+            )
             .and_then(|solver| Ok([solver.solve(&whole)?.x, solver.solve(&pull)?.x]));
         let Ok(corrections) = solved else {
             return Ok(None);

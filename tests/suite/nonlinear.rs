@@ -161,3 +161,51 @@ fn failures_tell_their_history() -> Result<()> {
     );
     Ok(())
 }
+
+#[test]
+fn newton_tells_its_solver_the_structure_and_prepares_it_once() -> Result<()> {
+    use std::sync::{Arc, Mutex};
+    use weakform::solvers::{SolveError, SolveReport, Structure};
+
+    type Calls = Arc<Mutex<Vec<&'static str>>>;
+    type Prepared = Result<Box<dyn PreparedSolver>, SolveError>;
+    struct Watched(Calls);
+    struct Factors(Calls, Box<dyn PreparedSolver>);
+
+    impl LinearSolver for Watched {
+        fn prepare(&self, matrix: &CsrMatrix) -> Prepared {
+            self.prepare_with(matrix, &())
+        }
+
+        fn prepare_with(&self, matrix: &CsrMatrix, structure: &dyn Structure) -> Prepared {
+            assert_eq!(structure.dimension(), Some(2));
+            self.0.lock().unwrap().push("prepare");
+            Ok(Box::new(Factors(self.0.clone(), Lu.prepare(matrix)?)))
+        }
+    }
+
+    impl PreparedSolver for Factors {
+        fn solve_into(&self, rhs: &[f64], x: &mut [f64]) -> Result<SolveReport, SolveError> {
+            self.1.solve_into(rhs, x)
+        }
+
+        fn update(&mut self, matrix: &CsrMatrix) -> Result<bool, SolveError> {
+            self.0.lock().unwrap().push("update");
+            self.1 = Lu.prepare(matrix)?;
+            Ok(true)
+        }
+    }
+
+    let space = Space::scalar(&square(3), Lagrange(1))?;
+    let calls = Calls::default();
+    let newton = Newton::new().linear_solver(Watched(calls.clone()));
+    let (form, start) = (
+        laplace() + cubic() - source(8.0),
+        space.interpolate(|_| 1.0)?,
+    );
+    let (u, _) = solve_nonlinear_with(&form, &start, &Constraints::new(&space), &newton)?;
+    close(u.at([0.4, 0.4])?, 2.0);
+    let calls = calls.lock().unwrap();
+    assert!(calls.len() > 3 && calls[1..].iter().all(|&call| call == "update"));
+    Ok(())
+}

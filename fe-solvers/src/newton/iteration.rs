@@ -7,7 +7,7 @@
 
 use super::convergence::{Correction, Norms, State};
 use super::{Newton, NewtonError, NewtonReport};
-use crate::{CsrMatrix, PreparedSolver, Solution, SolveError, linear, matrix, vector};
+use crate::{CsrMatrix, PreparedSolver, Solution, SolveError, Structure, linear, matrix, vector};
 
 /// Full steps without a new best residual: in all, and those among them that were not shorter
 /// than the step before.
@@ -59,7 +59,8 @@ struct Iteration<'a> {
     start: &'a [f64],
     /// Known from the first correction on.
     norms: Option<Norms>,
-    solver: Option<Box<dyn PreparedSolver>>,
+    structure: &'a dyn Structure,
+    solver: &'a mut Option<Box<dyn PreparedSolver>>,
     report: NewtonReport,
 }
 
@@ -67,6 +68,8 @@ pub fn run(
     options: &Newton,
     problem: &mut dyn Equations,
     x: &mut [f64],
+    structure: &dyn Structure,
+    solver: &mut Option<Box<dyn PreparedSolver>>,
 ) -> Result<NewtonReport, Stop> {
     let (relative, absolute) = (options.tolerance, options.absolute_tolerance);
     if !(relative > 0.0 && relative < 1.0 && absolute >= 0.0 && absolute.is_finite()) {
@@ -92,7 +95,8 @@ pub fn run(
         problem,
         start: x,
         norms: None,
-        solver: None,
+        structure,
+        solver,
         report,
     };
     let solution = iteration.converge(Point {
@@ -303,7 +307,7 @@ impl Iteration<'_> {
         };
 
         // The last correction only confirms convergence, and the old factors usually do for that.
-        if let Some(solver) = self.solver.take().filter(|_| fell_sharply)
+        if let Some(solver) = self.solver.as_ref().filter(|_| fell_sharply)
             && let Ok(Solution { x: step, .. }) = solver.solve(residual)
             && step.len() == x.len()
         {
@@ -318,12 +322,11 @@ impl Iteration<'_> {
         }
         let solver = self
             .options
-            .linear_solver
-            .prepare(tangent)
+            .prepare(self.solver.take(), tangent, self.structure)
             .map_err(failed)?;
         let solution = solver.solve(residual).map_err(failed)?;
         linear::check_solution(tangent, residual, &solution).map_err(failed)?;
-        self.solver = Some(solver);
+        *self.solver = Some(solver);
         Ok(judge(solution.x))
     }
 

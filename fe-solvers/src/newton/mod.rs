@@ -8,7 +8,7 @@ mod tests;
 
 use std::sync::Arc;
 
-use crate::{Auto, CsrMatrix, LinearSolver};
+use crate::{Auto, CsrMatrix, LinearSolver, PreparedSolver, SolveError, Structure};
 pub use error::NewtonError;
 use iteration::{Equations, Stop};
 
@@ -162,14 +162,51 @@ impl Newton {
         problem: &mut P,
         x: &mut [f64],
     ) -> Result<NewtonReport, P::Error> {
+        self.solve_with(problem, x, &())
+    }
+
+    /// Like [`solve`](Self::solve), telling the linear solver where the tangents come from.
+    pub fn solve_with<P: NonlinearProblem + ?Sized>(
+        &self,
+        problem: &mut P,
+        x: &mut [f64],
+        structure: &dyn Structure,
+    ) -> Result<NewtonReport, P::Error> {
+        self.solve_reusing(problem, x, structure, &mut None)
+    }
+
+    /// Starts from the solver of an earlier tangent, if there is one, and leaves that of the last.
+    pub(crate) fn solve_reusing<P: NonlinearProblem + ?Sized>(
+        &self,
+        problem: &mut P,
+        x: &mut [f64],
+        structure: &dyn Structure,
+        solver: &mut Option<Box<dyn PreparedSolver>>,
+    ) -> Result<NewtonReport, P::Error> {
         let mut erased = Erased {
             problem,
             error: None,
         };
-        iteration::run(self, &mut erased, x).map_err(|stop| match stop {
+        iteration::run(self, &mut erased, x, structure, solver).map_err(|stop| match stop {
             Stop::Newton(error) => error.into(),
             Stop::Problem => erased.error.expect("the problem has returned an error"),
         })
+    }
+
+    /// A solver for `matrix`, which keeps the symbolic work of an `old` one if it can.
+    pub(crate) fn prepare(
+        &self,
+        old: Option<Box<dyn PreparedSolver>>,
+        matrix: &CsrMatrix,
+        structure: &dyn Structure,
+    ) -> Result<Box<dyn PreparedSolver>, SolveError> {
+        // A failed update is no verdict: the new matrix may just call for another method.
+        if let Some(mut solver) = old
+            && matches!(solver.update(matrix), Ok(true))
+        {
+            return Ok(solver);
+        }
+        self.linear_solver.prepare_with(matrix, structure)
     }
 }
 
