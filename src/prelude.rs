@@ -21,6 +21,7 @@ pub use crate::solvers::{
     PreparedSolver,
 };
 pub use crate::space::{Constraints, CsrMatrix, Function, Space};
+pub use crate::time::{Lumping, Method, Transient};
 pub use crate::{
     Complex64, InstructionSet, WriteFile, solve, solve_assembled, solve_nonlinear,
     solve_nonlinear_with, solve_with,
