@@ -38,6 +38,7 @@ pub use eigen::{Spectrum, solve_eigen, solve_eigen_assembled, solve_eigen_with};
 pub use error::{Error, Result};
 pub use fe_core::assembly::AssemblyError;
 pub use fe_core::simd::InstructionSet;
+pub use fe_solvers::show_progress;
 pub use linear::{Number, solve, solve_assembled, solve_with};
 pub use nonlinear::{solve_nonlinear, solve_nonlinear_with};
 pub use output::WriteFile;

@@ -27,6 +27,7 @@ mod newton;
 mod number;
 mod operator;
 mod precondition;
+mod progress;
 mod scaling;
 mod structure;
 #[cfg(test)]
@@ -45,8 +46,8 @@ pub use multigrid::*;
 pub use newton::*;
 pub use number::Number;
 pub use operator::*;
-#[allow(unused_imports)]
 pub use precondition::*;
+pub use progress::show_progress;
 pub use structure::*;
 pub use time::*;
 

@@ -9,10 +9,14 @@ use super::ldlt::{self, LdltFactors};
 use super::lu::{self, LuFactors};
 use super::refine::Factorised;
 use super::symmetry::Symmetry;
+use crate::progress::Progress;
 use crate::scaling::Scaling;
 use crate::{CsrMatrix, Number, PreparedSolver, SolveError, SolveReport, matrix};
 
 type Attempt<T> = Result<Factorised<T>, SolveError>;
+
+/// From so many entries on, a factorisation takes long enough to be announced.
+const LARGE: usize = 1_000_000;
 
 pub struct DirectSolver<T> {
     method: Method,
@@ -46,6 +50,8 @@ impl<T: Number + ComplexField> DirectSolver<T> {
     fn factorise(&mut self, matrix: &CsrMatrix<T>, maybe_definite: bool) -> Attempt<T> {
         use SolveError::{NotPositiveDefinite, NotSymmetric, Singular};
         matrix::check_occupied(matrix)?;
+        let _progress = (matrix.nnz() >= LARGE)
+            .then(|| Progress::at_once("factorising", format_args!("{} unknowns", matrix.rows())));
         match self.method {
             Method::Lu => self.by_lu(matrix, Scaling::balanced(matrix)),
             Method::Ldlt => self.by_ldlt(matrix, &Scaling::balanced(matrix)),

@@ -2,6 +2,7 @@
 
 use super::pencil::{Pencil, SMALL};
 use super::{Eigen, EigenError, Target};
+use crate::progress::Progress;
 use crate::{LinearSolver, Number, PreparedSolver, SolveError, Structure, vector};
 
 /// A shift at which the matrix is singular moves away by a hundred times as much as before, this
@@ -22,6 +23,7 @@ pub struct Inverse<'a, T> {
     pub baseline: Option<usize>,
     pub solves: usize,
     pub sturm_counts: usize,
+    progress: Progress,
 }
 
 impl<'a, T: Number> Inverse<'a, T> {
@@ -48,6 +50,7 @@ impl<'a, T: Number> Inverse<'a, T> {
             baseline: None,
             solves: 0,
             sturm_counts: 0,
+            progress: Progress::new("Lanczos"),
         };
         inverse.settle(nudge * (pencil.scale + anchor.abs()))?;
         Ok(inverse)
@@ -55,6 +58,7 @@ impl<'a, T: Number> Inverse<'a, T> {
 
     pub fn apply(&mut self, x: &[T]) -> Result<Vec<T>, SolveError> {
         self.solves += 1;
+        (self.progress).set(None, format_args!("solve {}", self.solves));
         let prepared = self.prepared.as_ref().expect("the shift is settled");
         let image = prepared.solve(&self.pencil.momentum(x))?.x;
         vector::check("solution", &image, x.len())?;

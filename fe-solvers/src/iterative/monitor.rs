@@ -2,6 +2,7 @@
 
 use super::measure::Verdict;
 use super::methods::{Method, Options};
+use crate::progress::Progress;
 use crate::{SolveError, SolveReport};
 
 /// The most that one run of a method is asked to gain. Beyond it a recurrence is only noise.
@@ -24,6 +25,7 @@ pub struct Monitor {
     /// The least true residual and the least remainder, and the restarts since either fell.
     best: [f64; 2],
     futile: usize,
+    progress: Progress,
 }
 
 impl Monitor {
@@ -43,6 +45,7 @@ impl Monitor {
             milestone: (0, f64::INFINITY),
             best: [f64::INFINITY; 2],
             futile: 0,
+            progress: Progress::new(options.method.name()),
         }
     }
 
@@ -119,6 +122,9 @@ impl Monitor {
         self.history.push(residual);
         let (method, iteration) = (self.method, self.iterations());
         log::trace!("{method}: iteration {iteration}, residual {residual:.3e}");
+        let status = format_args!("iteration {iteration}, residual {residual:.1e}");
+        let digits = residual.ln() / self.tolerance.ln();
+        self.progress.set(Some(digits), status);
         self.note_progress(residual);
         Ok(self.is_reached(reduction) || iteration >= self.limit || self.out_of_patience())
     }

@@ -7,6 +7,7 @@
 
 use super::convergence::{Correction, Norms, State};
 use super::{Newton, NewtonError, NewtonReport};
+use crate::progress::Progress;
 use crate::{CsrMatrix, PreparedSolver, Solution, SolveError, Structure, linear, matrix, vector};
 
 /// Full steps without a new best residual: in all, and those among them that were not shorter
@@ -134,7 +135,12 @@ impl Iteration<'_> {
         };
         let mut last: Option<Correction> = None;
         let mut postponements = 0;
-        while vector::norm(&point.residual) > options.absolute_tolerance {
+        let mut progress = Progress::new("Newton");
+        while let residual = vector::norm(&point.residual)
+            && residual > options.absolute_tolerance
+        {
+            let step = self.report.iterations;
+            progress.set(None, format_args!("step {step}, residual {residual:.1e}"));
             let correction = match self.correction(&point, last.take()) {
                 Ok(correction) => correction,
                 Err(Stop::Problem) if !self.problem.was_inadmissible() => {

@@ -8,6 +8,7 @@ use super::stage::System;
 use super::state::Level;
 use super::{Evolution, InternalForce, ProblemError, State, TimeError};
 use crate::SolveReport;
+use crate::progress::Progress;
 
 /// The steps that an adaptive method may take in one call of `advance_to`.
 const MAX_STEPS: usize = 100_000;
@@ -23,6 +24,9 @@ pub struct Stepper<'a> {
     step: f64,
     /// What rounding has added to the time, so that ten steps of 0.1 end at 1.
     excess: f64,
+    progress: Progress,
+    /// The time from which the bar counts.
+    departure: f64,
 }
 
 /// What a step did.
@@ -96,6 +100,8 @@ impl<'a> Stepper<'a> {
         }
         Ok(Self {
             system: System::new(problem, orders),
+            progress: Progress::new("time"),
+            departure: level.time,
             scheme,
             level,
             step,
@@ -173,7 +179,8 @@ impl<'a> Stepper<'a> {
         let allowed = "finite, and not before the time reached";
         require("the time to reach", end, remaining >= -slack, allowed)?;
         if remaining <= slack {
-            (self.level.time, self.excess) = (end, 0.0);
+            (self.level.time, self.excess, self.departure) = (end, 0.0, end);
+            self.progress.clear();
             return Ok(None);
         }
         self.advance(Some(end)).map(Some)
@@ -247,6 +254,9 @@ impl<'a> Stepper<'a> {
             ..std::mem::take(&mut self.system.report)
         };
         log::debug!("{report:?}");
+        let fraction = end.map(|end| (new.time - self.departure) / (end - self.departure));
+        let status = format_args!("t = {:.4e}, step {:.1e}", new.time, new.step);
+        self.progress.set(fraction, status);
         (self.level, self.excess) = (new, excess);
         Ok(report)
     }
