@@ -20,9 +20,14 @@ use common::{check, reference_mesh};
 use weakform::forms::vector_mass;
 use weakform::prelude::*;
 
-#[bilinear_form]
+#[bilinear_form(dim = 2)]
+fn plane_curl_curl(u: Vector, v: Vector, w: Point) -> f64 {
+    curl(u) * curl(v)
+}
+
+#[bilinear_form(dim = 3)]
 fn curl_curl(u: Vector, v: Vector, w: Point) -> f64 {
-    inner(curl(u), curl(v))
+    dot(curl(u), curl(v))
 }
 
 fn cavity<const D: usize, W>(
@@ -56,7 +61,7 @@ fn main() -> weakform::Result<()> {
         3.998633586,
         4.001405633,
     ];
-    cavity::<2, _>("square", curl_curl(), 103, square)?;
+    cavity("square", plane_curl_curl(), 103, square)?;
     let cube = [
         1.903315845,
         1.915888121,
@@ -64,5 +69,5 @@ fn main() -> weakform::Result<()> {
         2.756742441,
         2.810351586,
     ];
-    cavity::<3, _>("cube", curl_curl(), 9, cube)
+    cavity("cube", curl_curl(), 9, cube)
 }

@@ -75,7 +75,8 @@ impl Operator for Sweeps {
         let rows = || self.0.outer_iterator().enumerate();
         for (i, row) in rows().chain(rows().rev()) {
             let product: f64 = row.iter().map(|(j, a)| a * x[j]).sum();
-            x[i] += (b[i] - product) / row[i];
+            let missing = || SolveError::Other("Gauss–Seidel needs a diagonal".into());
+            x[i] += (b[i] - product) / row.get(i).ok_or_else(missing)?;
         }
         Ok(())
     }

@@ -105,7 +105,7 @@ fn periodic_and_bloch_conditions_give_plane_waves() -> weakform::Result<()> {
     Ok(())
 }
 
-#[bilinear_form]
+#[bilinear_form(dim = 2)]
 fn curl_curl(u: Vector, v: Vector, w: Point) -> f64 {
     inner(curl(u), curl(v))
 }
@@ -113,7 +113,11 @@ fn curl_curl(u: Vector, v: Vector, w: Point) -> f64 {
 #[test]
 fn a_vast_kernel_is_skipped_on_a_graded_mesh() -> weakform::Result<()> {
     let lines: Vec<f64> = (0..=14).map(|i| (f64::from(i) / 14.0).powi(3)).collect();
-    let mesh = Mesh::rectilinear([&lines[..], &lines[..]], CellType::Triangle3)?;
+    let mesh = Mesh::rectilinear(
+        [&lines[..], &lines[..]],
+        CellType::Triangle3,
+        Diagonal::default(),
+    )?;
     let space = Space::vector(&mesh, Nedelec(2))?;
     let walls = Constraints::new(&space).fix(mesh.boundary(), [0.0; 2])?;
     let solve = |which| solve_eigen(&curl_curl(), &vector_mass(1.0), &walls, which);
