@@ -74,7 +74,7 @@ fn counts_for_stokes_stay_flat() -> weakform::Result<()> {
 #[test]
 fn counts_for_darcy_stay_flat_with_the_default_schur_complement() -> weakform::Result<()> {
     let mut counts = Vec::new();
-    for cells in [8, 16, 32] {
+    for cells in [16, 32, 64] {
         let mesh = square(cells)?;
         let flux = Space::vector(&mesh, RaviartThomas(1))?;
         let space = Space::mixed((&flux, &Space::scalar(&mesh, Discontinuous(0))?))?;

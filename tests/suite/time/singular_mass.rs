@@ -13,7 +13,8 @@ fn inertia((u, _p): (Vector, Scalar), (v, _q): (Vector, Scalar), w: Point) -> f6
 }
 
 /// u = (y², x²) sin(t + 1) and p = x cos t, which Taylor–Hood elements hold, as flow or as a solid.
-fn incompressible(order: usize, method: Method, step: f64) -> Result<[f64; 2]> {
+/// Returns the largest errors of u, of p, and of p in the second half of the time.
+fn incompressible(order: usize, method: Method, step: f64) -> Result<[f64; 3]> {
     let mesh = square(2);
     let velocity = Space::vector(&mesh, Lagrange(2))?;
     let space = Space::mixed((&velocity, &Space::scalar(&mesh, Lagrange(1))?))?;
@@ -44,29 +45,42 @@ fn incompressible(order: usize, method: Method, step: f64) -> Result<[f64; 2]> {
     let problem = problem.stiffness(&stokes(VISCOSITY))?.load_at(load);
     let mut stepper =
         (problem.constraints_at(walls)).start(method, &state(1.0_f64.sin())?, step)?;
-    let mut worst = [0.0_f64; 2];
+    let mut worst = [0.0_f64; 3];
     while let Some(report) = stepper.step_towards(1.0)? {
         let ((u, p), t) = (stepper.solution().split(), report.time);
         worst[0] = worst[0].max(u.l2_error(field((t + 1.0).sin()))?);
-        worst[1] = worst[1].max(p.l2_error(|[x, _]: [f64; 2]| x * t.cos())?);
+        let error = p.l2_error(|[x, _]: [f64; 2]| x * t.cos())?;
+        worst[1] = worst[1].max(error);
+        if t > 0.49 {
+            worst[2] = worst[2].max(error);
+        }
     }
     Ok(worst)
 }
 
 #[test]
 fn a_pressure_converges_at_full_order_from_the_first_step() -> Result<()> {
-    for (order, method, rate) in [
-        (1, Method::backward_euler(), 1.0),
-        (1, Method::crank_nicolson(), 2.0),
-        (1, Method::bdf2(), 2.0),
-        (2, Method::generalised_alpha(0.5), 2.0),
+    for (method, rate) in [
+        (Method::backward_euler(), 1.0),
+        (Method::crank_nicolson(), 2.0),
+        (Method::bdf2(), 2.0),
     ] {
-        assert_order(method, rate, 40, |step| incompressible(order, method, step));
+        assert_order(method, rate, 40, |step| incompressible(1, method, step));
     }
-    let [u, p] = incompressible(1, Method::adaptive(1e-8, 1e-8), 0.1)?;
+    let [u, p, _] = incompressible(1, Method::adaptive(1e-8, 1e-8), 0.1)?;
     assert!(u < 1e-7 && p < 1e-3, "{u:e}, {p:e}");
     fails(incompressible(1, Method::theta(0.0), 0.1), &["no mass"]);
     Ok(())
+}
+
+/// From exact initial values, generalised-alpha gives a multiplier an error of first order that
+/// dies out in a few steps (Arnold, Brüls and Cardona, Numer. Math. 129, 2015).
+#[test]
+fn the_pressure_in_a_solid_converges_at_full_order_after_the_start() {
+    let method = Method::generalised_alpha(0.5);
+    assert_order(method, 2.0, 40, |step| {
+        incompressible(2, method, step).map(|[u, _, late]| [u, late])
+    });
 }
 
 /// Held at the bottom, the column is a spring: φ = y s(t) with s″ + s = 2.
