@@ -1,4 +1,4 @@
-//! Times the assembly of one matrix: `cargo bench --bench cases -- CASE MESH`.
+//! Times the assembly of one matrix, or a whole solve: `cargo bench --bench cases -- CASE MESH`.
 //!
 //! Prints one line of JSON:
 //!
@@ -9,12 +9,17 @@
 //! | `dofs` | rows of the matrix |
 //! | `check` | z'Az, with z the interpolant of a fixed polynomial |
 //!
+//! The `solve-` cases fix the side x = 0, load the body, and solve with the default solver to a
+//! residual of 1e-8. There `first` runs from the arrays to the solution, `again` is the solver's
+//! share of that, and `check` is b'u.
+//!
 //! The method and the results are in `docs/performance.md`.
 
 use std::error::Error;
 use std::process::ExitCode;
 use std::time::Instant;
 
+use weakform::forms::{source, vector_source};
 use weakform::prelude::*;
 
 const MU: f64 = 1.0;
@@ -48,7 +53,7 @@ type Outcome = Result<(), Box<dyn Error>>;
 type Case = fn(&str) -> Outcome;
 
 /// The quadrature degrees are those that the other libraries are given.
-const CASES: [(&str, Case); 8] = [
+const CASES: [(&str, Case); 10] = [
     ("laplace-p1-tri", |file| {
         scalar::<2>(file, 1, laplace().degree(0))
     }),
@@ -67,6 +72,8 @@ const CASES: [(&str, Case); 8] = [
     ("elasticity-p1-tet", |file| elastic(file, 1, 0)),
     ("elasticity-p2-tet", |file| elastic(file, 2, 2)),
     ("neohooke-p1-tet", hyperelastic),
+    ("solve-laplace-p2-tet", solve_laplace),
+    ("solve-elasticity-p1-tet", solve_elasticity),
 ];
 
 fn scalar<const D: usize>(
@@ -113,6 +120,48 @@ fn hyperelastic(file: &str) -> Outcome {
     report(times, assembler.tangent(&form, &z)?, z.values())
 }
 
+fn solve_laplace(file: &str) -> Outcome {
+    let arrays = Arrays::<3>::read(file)?;
+    let start = Instant::now();
+    let mesh = arrays.mesh()?;
+    let space = Space::scalar(&mesh, Lagrange(2))?;
+    let fixed = Constraints::new(&space).fix(mesh.facets_where(|x| x[0] < 1e-9)?, 0.0)?;
+    let system = (laplace().assemble(&space)?, source(1.0).assemble(&space)?);
+    solve_system(start, system, &fixed)
+}
+
+fn solve_elasticity(file: &str) -> Outcome {
+    let arrays = Arrays::<3>::read(file)?;
+    let start = Instant::now();
+    let mesh = arrays.mesh()?;
+    let space = Space::vector(&mesh, Lagrange(1))?;
+    let fixed = Constraints::new(&space).fix(mesh.facets_where(|x| x[0] < 1e-9)?, [0.0; 3])?;
+    let matrix = elasticity(MU, LAMBDA).assemble(&space)?;
+    let load = vector_source([0.0, 0.0, -1.0]).assemble(&space)?;
+    solve_system(start, (matrix, load), &fixed)
+}
+
+/// The steps of `solve`, with a clock around the solver.
+fn solve_system<K>(
+    start: Instant,
+    (matrix, load): (CsrMatrix, Vec<f64>),
+    fixed: &Constraints<3, K>,
+) -> Outcome {
+    let (reduced, rhs) = fixed.reduce(&matrix, &load)?;
+    drop(matrix);
+    let solving = Instant::now();
+    let solution =
+        (Auto.tolerance(1e-8)).solve_with(&reduced, &rhs, &weakform::structure(fixed))?;
+    let again = solving.elapsed().as_secs_f64();
+    let u = fixed.expand(&solution.x)?;
+    let times = [start.elapsed().as_secs_f64(), again];
+    print_line(
+        times,
+        load.len(),
+        load.iter().zip(u.values()).map(|(b, u)| b * u).sum(),
+    )
+}
+
 /// A mesh of one type of cell, in the file's own order.
 struct Arrays<const D: usize> {
     points: Vec<[f64; D]>,
@@ -156,12 +205,15 @@ fn time<E>(start: Instant, mut assemble: impl FnMut() -> Result<(), E>) -> Resul
     Ok([first, again])
 }
 
-fn report([first, again]: [f64; 2], matrix: &CsrMatrix, z: &[f64]) -> Outcome {
+fn report(times: [f64; 2], matrix: &CsrMatrix, z: &[f64]) -> Outcome {
     let rows = matrix.outer_iterator().zip(z);
     let check: f64 = rows
         .map(|(row, z_i)| z_i * row.iter().map(|(j, a)| a * z[j]).sum::<f64>())
         .sum();
-    let dofs = matrix.rows();
+    print_line(times, matrix.rows(), check)
+}
+
+fn print_line([first, again]: [f64; 2], dofs: usize, check: f64) -> Outcome {
     println!(r#"{{"first": {first}, "again": {again}, "dofs": {dofs}, "check": {check}}}"#);
     Ok(())
 }

@@ -71,6 +71,8 @@ mod manual {
     mod files {}
     #[doc = include_str!("../docs/nonlinear.md")]
     mod nonlinear {}
+    #[doc = include_str!("../docs/solvers.md")]
+    mod solvers {}
     #[doc = include_str!("../docs/direct.md")]
     mod direct {}
     #[doc = include_str!("../docs/multigrid.md")]

@@ -17,8 +17,8 @@ pub use crate::operators::*;
 pub use crate::reference::CellType;
 pub use crate::shape::{FacetPoint, InteriorFacetPoint, Linear, Matrix, Point, Scalar, Vector};
 pub use crate::solvers::{
-    Auto, BiCgStab, Cholesky, ConjugateGradient, Gmres, LinearSolver, Lu, Minres, Newton,
-    PreparedSolver,
+    Auto, BiCgStab, Cholesky, ConjugateGradient, Gmres, LinearSolver, Lu, Minres, Multigrid,
+    Newton, PreparedSolver,
 };
 pub use crate::space::{Constraints, CsrMatrix, Function, Space};
 pub use crate::time::{Lumping, Method, Transient};

@@ -35,14 +35,13 @@ mod testing;
 mod time;
 mod vector;
 
-pub use auto::Auto;
+pub use auto::{Auto, AutoWithin};
 pub use direct::*;
 pub use eigen::*;
 pub use error::*;
-pub use iterative::*;
+pub use iterative::{BiCgStab, ConjugateGradient, Gmres, Minres};
 pub use linear::{LinearSolver, PreparedSolver, Solution, SolveReport};
-#[allow(unused_imports)]
-pub use multigrid::*;
+pub use multigrid::Multigrid;
 pub use newton::*;
 pub use number::Number;
 pub use operator::*;

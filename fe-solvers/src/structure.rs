@@ -1,5 +1,7 @@
 //! What a solver may want to know of a system beyond its entries.
 
+use std::fmt;
+
 use crate::CsrMatrix;
 
 /// Where a system comes from. Every answer is optional, and is worked out only when asked for.
@@ -21,7 +23,8 @@ pub trait Structure: Send + Sync {
         None
     }
 
-    /// Vectors that cost little energy, such as constants or rigid-body modes.
+    /// Vectors that cost little energy, such as rigid-body modes. The constant of each component
+    /// should come first.
     fn near_null_space(&self) -> Option<Vec<Vec<f64>>> {
         None
     }
@@ -41,6 +44,9 @@ pub struct CoarseSpace {
     pub prolongation: CsrMatrix,
     /// What is known of the coarse unknowns.
     pub structure: Box<dyn Structure>,
+    /// The matrix of the same problem on this space. It is used only for an operator that stores
+    /// no entries; otherwise multigrid works it out.
+    pub matrix: Option<CsrMatrix>,
 }
 
 impl CoarseSpace {
@@ -49,6 +55,22 @@ impl CoarseSpace {
         Self {
             prolongation,
             structure: Box::new(structure),
+            matrix: None,
         }
+    }
+
+    /// Adds the [`matrix`](Self::matrix), which should be `Pᵀ A P` or close to it.
+    #[must_use]
+    pub fn with_matrix(self, matrix: CsrMatrix) -> Self {
+        Self {
+            matrix: Some(matrix),
+            ..self
+        }
+    }
+}
+
+impl fmt::Debug for CoarseSpace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "CoarseSpace of size {}", self.prolongation.cols())
     }
 }

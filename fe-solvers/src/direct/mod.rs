@@ -23,6 +23,8 @@ use faer::traits::ComplexField;
 use crate::{CsrMatrix, LinearSolver, Number, PreparedSolver, SolveError};
 use choice::DirectSolver;
 use compiled::Method;
+use ordering::{Ordering, Pattern};
+pub(crate) use singular::{FREE, cause as singular_cause};
 
 /// The first factorisation that suits the matrix: [`Cholesky`], [`Ldlt`] or [`Lu`]. The choice
 /// goes to the log and into the report.
@@ -94,6 +96,12 @@ pub(crate) fn prepare<T: Number + ComplexField>(
     method: Method,
 ) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
     Ok(Box::new(DirectSolver::new(matrix, method)?))
+}
+
+/// The most multiplications that a symmetric factorisation of this pattern takes. Only the quicker
+/// of the orderings is tried.
+pub(crate) fn multiplications<T: Number>(matrix: &CsrMatrix<T>) -> Result<f64, SolveError> {
+    Ok(Ordering::minimum_degree(&Pattern::graph(matrix))?.multiplications)
 }
 
 /// The number of negative eigenvalues of a symmetric matrix, by Sylvester's law of inertia. A

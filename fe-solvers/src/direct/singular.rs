@@ -12,7 +12,7 @@ use crate::{CsrMatrix, Number, SingularCause, SolveError, vector};
 
 /// A mode is free if its stiffness, relative to the terms that cancel in it, is below this.
 /// Rounding in assembly leaves a free mode with up to about half an `EPSILON`, whatever the size.
-const FREE: f64 = 2.0 * f64::EPSILON;
+pub const FREE: f64 = 2.0 * f64::EPSILON;
 
 /// One round of inverse iteration overestimates the stiffness by about the fourth root of the
 /// size at most, so a mode that it finds stiffer than this is not free.
@@ -94,7 +94,7 @@ fn normalise<T: Number>(x: &mut [T]) -> f64 {
 }
 
 /// Judges a free mode of the scaled matrix, whose largest entry is at `peak`.
-fn cause<T: Number>(
+pub fn cause<T: Number>(
     matrix: &CsrMatrix<T>,
     scaling: &Scaling,
     mode: &[T],

@@ -13,9 +13,9 @@ use crate::{
     Structure, matrix, vector,
 };
 
-struct Krylov<T: Number> {
-    system: System<T>,
-    options: Options,
+pub struct Krylov<T: Number> {
+    pub(super) system: System<T>,
+    pub options: Options,
 }
 
 pub fn prepare<T: Number>(
@@ -24,17 +24,8 @@ pub fn prepare<T: Number>(
     preconditioner: &dyn Preconditioner<T>,
     options: Options,
 ) -> Prepared<T> {
-    options.check()?;
-    let fields = Fields::new(structure, matrix.rows());
-    let (operator, weights) = check_and_copy(matrix, &fields, &options)?;
-    finish(
-        operator,
-        weights,
-        fields,
-        structure,
-        preconditioner,
-        options,
-    )
+    let krylov = Krylov::new(matrix, structure, preconditioner, options)?;
+    Ok(Box::new(krylov))
 }
 
 pub fn prepare_operator<T: Number>(
@@ -46,14 +37,15 @@ pub fn prepare_operator<T: Number>(
     options.check()?;
     let fields = Fields::new(structure, operator.size());
     let weights = Weights::of_operator(&*operator, &fields, &options)?;
-    finish(
+    let krylov = finish(
         operator,
         weights,
         fields,
         structure,
         preconditioner,
         options,
-    )
+    )?;
+    Ok(Box::new(krylov))
 }
 
 /// Both steps are mostly serial, so they run side by side.
@@ -76,7 +68,7 @@ fn finish<T: Number>(
     structure: &dyn Structure,
     preconditioner: &dyn Preconditioner<T>,
     options: Options,
-) -> Prepared<T> {
+) -> Result<Krylov<T>, SolveError> {
     let preconditioner = preconditioner.build(&operator, structure)?;
     if preconditioner.size() != operator.size() {
         return Err(SolveError::WrongSize {
@@ -91,12 +83,49 @@ fn finish<T: Number>(
         weights,
         fields,
     };
-    Ok(Box::new(Krylov { system, options }))
+    Ok(Krylov { system, options })
 }
 
-impl<T: Number> PreparedSolver<T> for Krylov<T> {
-    fn solve_into(&self, rhs: &[T], x: &mut [T]) -> Result<SolveReport, SolveError> {
-        let Self { system, options } = self;
+impl<T: Number> Krylov<T> {
+    pub fn new(
+        matrix: &CsrMatrix<T>,
+        structure: &dyn Structure,
+        preconditioner: &dyn Preconditioner<T>,
+        options: Options,
+    ) -> Result<Self, SolveError> {
+        options.check()?;
+        let fields = Fields::new(structure, matrix.rows());
+        let (operator, weights) = check_and_copy(matrix, &fields, &options)?;
+        finish(
+            operator,
+            weights,
+            fields,
+            structure,
+            preconditioner,
+            options,
+        )
+    }
+
+    pub fn matrix(&self) -> Option<&CsrMatrix<T>> {
+        self.system.operator.matrix()
+    }
+
+    pub fn has_pattern_of(&self, matrix: &CsrMatrix<T>) -> bool {
+        self.matrix().is_some_and(|old| {
+            (old.shape(), old.storage()) == (matrix.shape(), matrix.storage())
+                && old.proper_indptr() == matrix.proper_indptr()
+                && old.indices() == matrix.indices()
+        })
+    }
+
+    /// Solves with these options, whose method must be the one that was set up.
+    pub fn iterate(
+        &self,
+        options: &Options,
+        rhs: &[T],
+        x: &mut [T],
+    ) -> Result<SolveReport, SolveError> {
+        let system = &self.system;
         let size = system.operator.size();
         vector::check("right-hand side", rhs, size)?;
         vector::check("starting vector", x, size)?;
@@ -128,17 +157,18 @@ impl<T: Number> PreparedSolver<T> for Krylov<T> {
             vector::check("solution", x, size)?;
         }
     }
+}
+
+impl<T: Number> PreparedSolver<T> for Krylov<T> {
+    fn solve_into(&self, rhs: &[T], x: &mut [T]) -> Result<SolveReport, SolveError> {
+        self.iterate(&self.options, rhs, x)
+    }
 
     fn update(&mut self, matrix: &CsrMatrix<T>) -> Result<bool, SolveError> {
-        let system = &mut self.system;
-        let same_pattern = system.operator.matrix().is_some_and(|old| {
-            (old.shape(), old.storage()) == (matrix.shape(), matrix.storage())
-                && old.proper_indptr() == matrix.proper_indptr()
-                && old.indices() == matrix.indices()
-        });
-        if !same_pattern {
+        if !self.has_pattern_of(matrix) {
             return Ok(false);
         }
+        let system = &mut self.system;
         let (operator, weights) = check_and_copy(matrix, &system.fields, &self.options)?;
         let updated = system.preconditioner.update(&operator)?;
         if updated {

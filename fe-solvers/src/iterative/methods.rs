@@ -14,6 +14,8 @@ pub enum Method {
 }
 
 impl Method {
+    pub const GMRES: Self = Self::Gmres { restart: 50 };
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Cg => "CG",
@@ -34,6 +36,16 @@ pub struct Options {
 }
 
 impl Options {
+    pub fn new(method: Method, tolerance: f64) -> Self {
+        Self {
+            method,
+            tolerance,
+            max_iterations: None,
+            patience: None,
+            allow_singular: false,
+        }
+    }
+
     pub fn check(&self) -> Result<(), SolveError> {
         if !(self.tolerance > 0.0 && self.tolerance < 1.0) {
             return Err(SolveError::InvalidTolerance(self.tolerance));
@@ -67,13 +79,7 @@ macro_rules! krylov_method {
         impl $name {
             #[doc = concat!("The method with its default options, and [`", stringify!($default), "`].")]
             pub fn new() -> Self {
-                let options = Options {
-                    method: $method,
-                    tolerance: 1e-10,
-                    max_iterations: None,
-                    patience: None,
-                    allow_singular: false,
-                };
+                let options = Options::new($method, 1e-10);
                 Self { options, preconditioner: $default }
             }
         }
@@ -168,7 +174,7 @@ krylov_method! {
 krylov_method! {
     /// Restarted flexible GMRES, for any regular matrix. The preconditioner may change from call
     /// to call, as an inner iteration does.
-    Gmres, Jacobi, Method::Gmres { restart: 50 }
+    Gmres, Jacobi, Method::GMRES
 }
 
 krylov_method! {

@@ -15,5 +15,8 @@ mod monitor;
 mod system;
 #[cfg(test)]
 mod tests;
+mod trial;
 
+pub(crate) use driver::Krylov;
 pub use methods::{BiCgStab, ConjugateGradient, Gmres, Minres};
+pub(crate) use methods::{Method, Options};
