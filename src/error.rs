@@ -93,6 +93,10 @@ pub enum Error {
     /// A result cannot be written.
     #[error(transparent)]
     Write(#[from] WriteError),
+    /// A picture cannot be drawn or saved.
+    #[cfg(feature = "plot")]
+    #[error(transparent)]
+    Plot(#[from] fe_plot::PlotError),
     /// The extension of a file to write names no format.
     #[error("cannot tell in which format to write {}: the name must end in .vtu", path.display())]
     #[non_exhaustive]

@@ -29,6 +29,8 @@ pub use fe_core::language::operators;
 pub use fe_core::{coefficient, element, form, mesh, reference, shape, space};
 pub use fe_io as io;
 pub use fe_macros::{bilinear_form, energy_form, form_fn, functional, linear_form, residual_form};
+#[cfg(feature = "plot")]
+pub use fe_plot as plot;
 pub use fe_solvers as solvers;
 pub use nalgebra;
 pub use num_complex::{self, Complex64};
@@ -69,6 +71,9 @@ mod manual {
     mod markers {}
     #[doc = include_str!("../docs/files.md")]
     mod files {}
+    #[cfg(feature = "plot")]
+    #[doc = include_str!("../docs/pictures.md")]
+    mod pictures {}
     #[doc = include_str!("../docs/nonlinear.md")]
     mod nonlinear {}
     #[doc = include_str!("../docs/solvers.md")]

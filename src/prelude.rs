@@ -14,6 +14,8 @@ pub use crate::mesh::{
     Refinement, mark_dorfler,
 };
 pub use crate::operators::*;
+#[cfg(feature = "plot")]
+pub use crate::plot::{Chart, ColourMap, Plottable};
 pub use crate::reference::CellType;
 pub use crate::shape::{FacetPoint, InteriorFacetPoint, Linear, Matrix, Point, Scalar, Vector};
 pub use crate::solvers::{

@@ -24,6 +24,8 @@ mod nitsche;
 mod nonlinear;
 mod one_interval;
 mod pitfalls;
+#[cfg(feature = "plot")]
+mod plot;
 mod programs;
 mod ready_made;
 mod reference_forms;
