@@ -13,7 +13,7 @@
 
 mod common;
 
-use common::{Tolerance::Absolute, check};
+use common::{Tolerance::Absolute, check, picture};
 use std::f64::consts::{FRAC_PI_4, TAU};
 use weakform::{Result, forms, prelude::*};
 
@@ -57,9 +57,9 @@ fn l_shape() -> Result<Mesh<2>> {
     Ok(Mesh::new(&points, CellType::Triangle3, &fan)?)
 }
 
-/// Solves and refines in turn. Returns the last solution, and the rate at which the error fell
-/// while the unknowns grew tenfold.
-fn converge(degree: usize, adaptive: bool) -> Result<(Function<2>, f64)> {
+/// Solves and refines in turn, and adds the errors to a chart. Returns the last solution, and the
+/// rate at which the error fell while the unknowns grew tenfold.
+fn converge(degree: usize, adaptive: bool, chart: &mut Chart) -> Result<(Function<2>, f64)> {
     let (mut mesh, mut history) = (l_shape()?, Vec::new());
     println!("  unknowns      error   estimate");
     loop {
@@ -73,6 +73,12 @@ fn converge(degree: usize, adaptive: bool) -> Result<(Function<2>, f64)> {
         println!("  {n:>8} {error:>10.3e} {estimate:>10.3e}");
         history.push((n, error));
         if n >= UNKNOWNS {
+            let (x, y): (Vec<_>, Vec<_>) = history.iter().map(|&(n, e)| (n as f64, e)).unzip();
+            let name = format!(
+                "P{degree}, {}",
+                if adaptive { "adaptive" } else { "uniform" }
+            );
+            *chart = std::mem::take(chart).marked(&name, &x, &y);
             let (m, earlier) = history[history.partition_point(|&(m, _)| 10 * m <= n) - 1];
             return Ok((u, (earlier / error).ln() / (n as f64 / m as f64).ln()));
         }
@@ -86,15 +92,27 @@ fn converge(degree: usize, adaptive: bool) -> Result<(Function<2>, f64)> {
 }
 
 fn main() -> Result<()> {
+    let mut chart = Chart::new()
+        .log_log()
+        .labels("unknowns", "error in the energy norm");
     for degree in [1, 2] {
         println!("P{degree}, uniform");
-        let (_, rate) = converge(degree, false)?;
+        let (_, rate) = converge(degree, false, &mut chart)?;
         check("rate", rate, 1.0 / 3.0, Absolute(0.06))?;
 
         println!("P{degree}, adaptive");
-        let (u, rate) = converge(degree, true)?;
+        let (u, rate) = converge(degree, true, &mut chart)?;
         check("rate", rate, degree as f64 / 2.0, Absolute(0.06))?;
         u.write(format!("adaptive_p{degree}.vtu"))?;
+        let plot = u
+            .space()
+            .mesh()
+            .plot()
+            .title(format!("The last mesh for P{degree}"));
+        plot.save(picture(&format!("adaptive_p{degree}.png"))?)?;
     }
-    Ok(())
+    Ok(chart
+        .slope(-0.5)
+        .slope(-1.0)
+        .save(picture("adaptive.png")?)?)
 }

@@ -12,7 +12,7 @@
 
 mod common;
 
-use common::{Tolerance::Relative, check, reference_mesh};
+use common::{Tolerance::Relative, check, picture, reference_mesh};
 use weakform::prelude::*;
 
 #[bilinear_form(dim = 2)]
@@ -33,5 +33,9 @@ fn main() -> weakform::Result<()> {
     let tolerance = Relative(1e-8);
     check("u(0.1, 0.15)", u.at([0.1, 0.15])?, 2425.0 / 22.0, tolerance)?;
     check("u(0, 0.15)", u.at([0.0, 0.15])?, 2525.0 / 22.0, tolerance)?;
+    u.plot()
+        .title("Potential in a body of revolution")
+        .edges(true)
+        .save(picture("axisymmetric.png")?)?;
     u.write("axisymmetric.vtu")
 }

@@ -16,7 +16,7 @@
 
 mod common;
 
-use common::{Tolerance::Absolute, check};
+use common::{Tolerance::Absolute, check, picture};
 use weakform::Error;
 use weakform::forms::Isotropic;
 use weakform::prelude::*;
@@ -36,15 +36,15 @@ fn traction(v: Vector, w: FacetPoint, t: Vector) -> f64 {
     dot(t, v)
 }
 
-/// The deflection of the tip, with `points` Gauss points along each side of a cell.
-fn deflection(grid: [usize; 2], degree: usize, points: usize) -> weakform::Result<f64> {
+/// The displacement, with `points` Gauss points along each side of a cell.
+fn bend(grid: [usize; 2], degree: usize, points: usize) -> weakform::Result<Function<2, Vector>> {
     let mesh = Mesh::rectangle([0.0, 0.0], [10.0, 1.0], grid, CellType::Quadrilateral4)?;
     let space = Space::vector(&mesh, Lagrange(degree))?;
     let clamped = Constraints::new(&space).fix(mesh.facets("left")?, [0.0, 0.0])?;
     let material = Isotropic::from_young_poisson(10_000.0, 0.0)?;
     let stiffness = elasticity(material.lambda(), material.mu()).degree(2 * points - 1);
     let load = traction([0.0, 1.0]).on(mesh.facets("right")?);
-    Ok(solve(&stiffness, &load, &clamped)?.at([10.0, 1.0])?.y)
+    solve(&stiffness, &load, &clamped)
 }
 
 fn main() -> weakform::Result<()> {
@@ -60,8 +60,9 @@ fn main() -> weakform::Result<()> {
         println!("Q{degree}, {points}×{points} Gauss points");
         for ([nx, ny], reference) in grids.into_iter().zip(row) {
             let name = format!("{nx}×{ny} cells");
-            match (deflection([nx, ny], degree, points), reference) {
-                (Ok(tip), Some(ratio)) => {
+            match (bend([nx, ny], degree, points), reference) {
+                (Ok(u), Some(ratio)) => {
+                    let tip = u.at([10.0, 1.0])?.y;
                     check(&name, tip / BEAM_DEFLECTION, ratio, Absolute(1e-6))?
                 }
                 (Err(error @ Error::Singular { .. }), None) => println!("  {name:<17} {error}"),
@@ -70,5 +71,11 @@ fn main() -> weakform::Result<()> {
             }
         }
     }
-    Ok(())
+    let u = bend([4, 2], 2, 3)?;
+    let plot = u
+        .plot()
+        .warp(&u)
+        .edges(true)
+        .title("A cantilever of 4×2 biquadratic cells");
+    Ok(plot.save(picture("cantilever.png")?)?)
 }

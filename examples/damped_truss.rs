@@ -11,7 +11,7 @@
 
 mod common;
 
-use common::{Tolerance::Relative, check};
+use common::{Tolerance::Relative, check, picture};
 use std::f64::consts::TAU;
 use weakform::forms::{diffusion, mass};
 use weakform::prelude::*;
@@ -46,21 +46,29 @@ fn main() -> weakform::Result<()> {
          [0.9761224556, -0.9120260005, 0.8518438388, 0.7415283631, -0.3942461187]),
     ];
     let step = TAU / (20.0 * omega);
+    let mut chart = Chart::new()
+        .title("A damped bar")
+        .labels("periods", "u at the free end");
     for (name, problem, acceleration, references) in cases {
         println!("{name}");
         let mut stepper = problem.start(Method::newmark(0.25, 0.5), &stretched, step)?;
         let initial = stepper.acceleration()?.at([LENGTH])?;
         check("u″ at the start", initial, acceleration, Relative(1e-8))?;
+        let mut tips = vec![stepper.solution().at([LENGTH])?];
+        for _ in 0..74 {
+            stepper.step()?;
+            tips.push(stepper.solution().at([LENGTH])?);
+        }
         for (steps, reference) in [1, 10, 20, 40, 74].into_iter().zip(references) {
-            stepper.advance_to(f64::from(steps) * step)?;
-            let tip = stepper.solution().at([LENGTH])?;
             check(
                 &format!("u at step {steps}"),
-                tip,
+                tips[steps],
                 reference,
                 Relative(1e-8),
             )?;
         }
+        let periods: Vec<_> = (0..tips.len()).map(|k| k as f64 / 20.0).collect();
+        chart = chart.line(name, &periods, &tips);
     }
-    Ok(())
+    Ok(chart.save(picture("damped_truss.png")?)?)
 }

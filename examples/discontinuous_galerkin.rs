@@ -23,7 +23,7 @@ mod common;
 
 use std::f64::consts::PI;
 
-use common::{Tolerance::Relative, check, reference_mesh};
+use common::{Tolerance::Relative, check, picture, reference_mesh};
 use weakform::prelude::*;
 
 #[bilinear_form]
@@ -102,6 +102,12 @@ fn main() -> weakform::Result<()> {
         let u = diffusion(&space, degree)?;
         check("∫u", u.integral()?, diffused[0], Relative(1e-8))?;
         check("L2 error", u.l2_error(bump)?, diffused[1], Relative(1e-5))?;
+        let plot = u
+            .plot()
+            .warp(&u)
+            .edges(true)
+            .title(format!("Interior penalty, k = {degree}"));
+        plot.save(picture(&format!("discontinuous_galerkin_{degree}.png"))?)?;
         u.write(format!("discontinuous_galerkin_diffusion_{degree}.vtu"))?;
 
         println!("upwind, k = {degree}");

@@ -10,7 +10,7 @@
 
 mod common;
 
-use common::{Tolerance::Relative, check, reference_mesh};
+use common::{Tolerance::Relative, check, picture, reference_mesh};
 use std::f64::consts::PI;
 use weakform::forms::{laplace, mass};
 use weakform::prelude::*;
@@ -42,5 +42,9 @@ fn main() -> weakform::Result<()> {
     println!("adaptive, {steps} steps");
     // The mesh accounts for an error of a few parts in 100,000.
     check("u(0.5, 0.5)", u.at([0.5, 0.5])?, exact, Relative(1e-4))?;
+    u.plot()
+        .title("The square at t = 0.1")
+        .contours(8)
+        .save(picture("heat.png")?)?;
     u.write("heat.vtu")
 }

@@ -11,7 +11,7 @@
 
 mod common;
 
-use common::{Tolerance::Relative, check, reference_mesh};
+use common::{Tolerance::Relative, check, picture, reference_mesh};
 use weakform::prelude::*;
 
 const KAPPA: f64 = 10.0;
@@ -52,6 +52,8 @@ fn main() -> weakform::Result<()> {
         check("Re u(0.5, 0.5)", centre.re, re, Relative(1e-8))?;
         check("Im u(0.5, 0.5)", centre.im, im, Relative(1e-8))?;
         check("L2 error", u.l2_error(wave)?, error, Relative(1e-5))?;
+        let plot = u.plot().title(format!("A plane wave, P{degree}"));
+        plot.save(picture(&format!("helmholtz_p{degree}.png"))?)?;
         u.write(format!("helmholtz_p{degree}.vtu"))?;
     }
     Ok(())

@@ -15,7 +15,7 @@
 
 mod common;
 
-use common::{Tolerance::Relative, check, reference_mesh};
+use common::{Tolerance::Relative, check, picture, reference_mesh};
 use weakform::forms::Isotropic;
 use weakform::prelude::*;
 
@@ -68,6 +68,16 @@ fn main() -> weakform::Result<()> {
         check("u_z(1, 1, 1)", corner.z, z, tolerance)?;
         check("∫ W", energy.value(&u)?, stored, tolerance)?;
         u.write(format!("hyperelasticity_{name}_p{degree}.vtu"))?;
+        if degree == 2 {
+            let plot = u
+                .plot()
+                .warp(&u)
+                .warp_scale(1.0)
+                .edges(true)
+                .title("A block under a dead load");
+            plot.save(picture(&format!("hyperelasticity_{name}.png"))?)?;
+            plot.save(picture(&format!("hyperelasticity_{name}.html"))?)?;
+        }
     }
     Ok(())
 }

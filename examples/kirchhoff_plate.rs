@@ -16,7 +16,7 @@
 mod common;
 
 use common::Tolerance::{Absolute, Relative};
-use common::{check, reference_mesh};
+use common::{check, picture, reference_mesh};
 use weakform::prelude::*;
 
 #[bilinear_form]
@@ -55,5 +55,11 @@ fn main() -> weakform::Result<()> {
     let reference = [0.001265319198, 3.891199579e-4, 1244.0, 244.0];
     let u = plate(&Space::scalar(&mesh, Argyris)?, reference)?;
     check("published", u.at([0.5, 0.5])?, 0.00126532, Absolute(5e-9))?;
+    let plot = u
+        .plot()
+        .warp(&u)
+        .contours(10)
+        .title("The deflection of a clamped plate");
+    plot.save(picture("kirchhoff_plate.png")?)?;
     u.write("kirchhoff_plate_argyris.vtu")
 }

@@ -12,7 +12,7 @@
 
 mod common;
 
-use common::{Tolerance::Relative, check, reference_mesh};
+use common::{Tolerance::Relative, check, picture, reference_mesh};
 use weakform::forms::{laplace, mass};
 use weakform::prelude::*;
 
@@ -32,6 +32,15 @@ fn main() -> weakform::Result<()> {
         if lowest <= EXACT {
             return Err(weakform::Error::other("λ1 must exceed the exact value"));
         }
+        let (mode, path) = (
+            &spectrum.modes[0],
+            picture(&format!("lshape_mode_p{degree}.png"))?,
+        );
+        mode.plot()
+            .warp(mode)
+            .contours(10)
+            .title("The lowest mode")
+            .save(path)?;
         spectrum.modes[0].write(format!("lshape_mode_p{degree}.vtu"))?;
     }
     Ok(())

@@ -16,7 +16,7 @@ mod common;
 use std::f64::consts::PI;
 
 use common::Tolerance::{Absolute, Relative};
-use common::{check, reference_mesh};
+use common::{check, picture, reference_mesh};
 use weakform::forms::vector_mass;
 use weakform::prelude::*;
 
@@ -50,6 +50,15 @@ fn cavity<const D: usize, W>(
     let lowest = solve_eigen(&stiffness, &mass, &walls, Eigen::smallest(zeros + 2))?;
     let found = lowest.values.iter().filter(|value| value.abs() < 1e-10);
     check("zeros", found.count() as f64, zeros as f64, Absolute(0.0))?;
+    let mut plot = resonances.modes[2]
+        .plot()
+        .title(format!("The third mode of the {name}"));
+    if D == 3 {
+        plot = plot
+            .slice_middle([1.0, 0.0, 0.0])
+            .slice_middle([0.0, 0.0, 1.0]);
+    }
+    plot.save(picture(&format!("maxwell_{name}.png"))?)?;
     resonances.modes[0].write(format!("maxwell_{name}.vtu"))
 }
 

@@ -16,7 +16,7 @@ mod common;
 use std::f64::consts::PI;
 
 use common::Tolerance::{Absolute, Relative};
-use common::{check, reference_mesh};
+use common::{check, picture, reference_mesh};
 use weakform::prelude::*;
 
 #[bilinear_form]
@@ -52,5 +52,9 @@ fn main() -> weakform::Result<()> {
     check("‖u − s‖", u_error, 0.04426305, Relative(1e-5))?;
     check("‖q + ∇s‖", q_error, 0.1952552, Relative(1e-5))?;
     check("∮q·n", outflow(&q).integrate(&mesh)?, 8.0, Relative(1e-8))?;
+    u.plot()
+        .arrows(&q)
+        .title("Potential and flux")
+        .save(picture("mixed_poisson.png")?)?;
     solution.write_named("mixed_poisson.vtu", &["flux", "potential"])
 }

@@ -14,7 +14,7 @@
 
 mod common;
 
-use common::{Tolerance::Relative, check, reference_mesh};
+use common::{Tolerance::Relative, check, picture, reference_mesh};
 use weakform::prelude::*;
 
 const HEIGHT: f64 = 0.41;
@@ -76,5 +76,7 @@ fn main() -> weakform::Result<()> {
     check("drag", drag, 5.57953523384, Relative(2e-4))?;
     check("lift", lift, 0.010618948146, Relative(5e-3))?;
     check("Δp", difference, 0.11752016697, Relative(1e-3))?;
+    let plot = flow.plot().title("Flow past a cylinder").label("speed");
+    plot.size(1200, 380).save(picture("navier_stokes.png")?)?;
     flow.write_named("navier_stokes.vtu", &["velocity", "pressure"])
 }

@@ -13,7 +13,7 @@
 mod common;
 
 use common::Tolerance::{Absolute, Relative};
-use common::{check, reference_mesh};
+use common::{check, picture, reference_mesh};
 use weakform::prelude::*;
 
 #[bilinear_form]
@@ -53,7 +53,16 @@ fn main() -> weakform::Result<()> {
         check("A", effective, conductivity, Relative(1e-8))?;
         check("χ(0.75, 0.75)", chi.at([0.75; 2])?, corner, Relative(1e-8))?;
         check("periodic dofs", identified, free, Absolute(0.0))?;
+        let plot = chi
+            .plot()
+            .title("The periodic corrector")
+            .label("χ")
+            .contours(12);
+        plot.save(picture(&format!("periodic_cell_p{degree}.png"))?)?;
         chi.write_named(format!("periodic_cell_p{degree}.vtu"), &["chi"])?;
     }
-    Ok(())
+    Ok(mesh
+        .plot()
+        .regions()
+        .save(picture("periodic_cell_regions.png")?)?)
 }

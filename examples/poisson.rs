@@ -1,7 +1,7 @@
 //! Poisson's equation −Δu = 1 with u = 0 on the whole boundary, on a Gmsh mesh of any dimension.
 //! Its weak form is ∫ ∇u·∇v = ∫ v for all v that vanish on the boundary.
 //!
-//! `cargo run --release --example poisson -- [MESH] [DEGREE]` writes `poisson.vtu`.
+//! `cargo run --release --example poisson -- [MESH] [DEGREE]` writes `poisson.vtu` and `poisson.png`.
 
 use weakform::{Error, Result, prelude::*};
 
@@ -23,7 +23,13 @@ fn poisson<const D: usize>(mesh: &Mesh<D>, degree: usize) -> Result<()> {
     let u = solve(&laplace(), &source(), &fixed)?;
     println!("dofs: {}", space.len());
     println!("integral: {:.11e}", u.integral()?);
-    u.write("poisson.vtu")
+    u.write("poisson.vtu")?;
+    let mut plot = u.plot().title("−Δu = 1").contours(10);
+    if mesh.cell_dim() == 3 {
+        // The surface of a solid is all zero.
+        plot = plot.slice_middle([0.0, 0.0, 1.0]);
+    }
+    Ok(plot.save("poisson.png")?)
 }
 
 fn main() -> Result<()> {

@@ -11,7 +11,7 @@
 
 mod common;
 
-use common::{Tolerance::Relative, check, reference_mesh};
+use common::{Tolerance::Relative, check, picture, reference_mesh};
 use weakform::prelude::*;
 
 #[bilinear_form]
@@ -55,6 +55,8 @@ fn main() -> weakform::Result<()> {
             energy,
             tolerance,
         )?;
+        let plot = phi.plot().title("Potential flow").label("φ").contours(12);
+        plot.save(picture(&format!("potential_flow_{name}_p{degree}.png"))?)?;
         phi.write_named(format!("potential_flow_{name}_p{degree}.vtu"), &["phi"])?;
     }
     Ok(())

@@ -11,11 +11,12 @@
 //! scikit-fem on the same mesh; exactly, ω² = g k tanh k with k = mπ/2.
 //!
 //! The tank is then shaken from rest, for 20 oscillations at each of 300 periods. Both walls move
-//! alike, so the response peaks at the modes of odd m only. The curve goes to `sloshing.csv`.
+//! alike, so the response peaks at the modes of odd m only. The curve goes to `sloshing.csv`
+//! and into a picture.
 
 mod common;
 
-use common::{Tolerance::Relative, check, reference_mesh};
+use common::{Tolerance::Relative, check, picture, reference_mesh};
 use rayon::prelude::*;
 use std::f64::consts::{PI, TAU};
 use weakform::forms::{facet_mass, laplace};
@@ -102,6 +103,15 @@ fn main() -> weakform::Result<()> {
         .map(|(period, wave)| format!("{period},{wave}\n"));
     let table: String = lines.collect();
     std::fs::write("sloshing.csv", format!("period,highest_wave\n{table}"))?;
+
+    let (periods, waves): (Vec<_>, Vec<_>) = curve.iter().copied().unzip();
+    let chart = Chart::new()
+        .line("", &periods, &waves)
+        .log_y()
+        .title("The response of a shaken tank");
+    chart
+        .labels("period", "highest wave at the wall")
+        .save(picture("sloshing.png")?)?;
 
     println!("peaks of the response at {PERIODS} periods");
     let peaks = peaks(&curve);

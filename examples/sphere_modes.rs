@@ -11,7 +11,7 @@
 mod common;
 
 use common::Tolerance::{Absolute, Relative};
-use common::{check, reference_mesh};
+use common::{check, picture, reference_mesh};
 use weakform::forms::{laplace, mass};
 use weakform::prelude::*;
 
@@ -47,6 +47,11 @@ fn main() -> weakform::Result<()> {
                 Relative(1e-8),
             )?;
         }
+        let plot = spectrum.modes[8]
+            .plot()
+            .contours(8)
+            .title("A spherical harmonic, l = 2");
+        plot.save(picture(&format!("{name}_mode.png"))?)?;
         spectrum.modes[8].write(format!("{name}_mode.vtu"))?;
     }
     Ok(())

@@ -1,8 +1,9 @@
-//! What the examples share: their meshes, and the comparison with reference values.
+//! What the examples share: their meshes, a folder for pictures, and the comparison with
+//! reference values.
 
 #![allow(dead_code, reason = "no example uses all of it")]
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use weakform::prelude::*;
 
 /// How far a value may lie from its reference.
@@ -16,6 +17,14 @@ pub enum Tolerance {
 pub fn reference_mesh<const D: usize>(name: &str) -> weakform::Result<Mesh<D>> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/reference");
     Ok(read_mesh(folder.join(name))?)
+}
+
+/// A place for a picture in `target/pictures`, which it prints.
+pub fn picture(name: &str) -> weakform::Result<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("target/pictures");
+    std::fs::create_dir_all(&folder)?;
+    println!("drawing target/pictures/{name}");
+    Ok(folder.join(name))
 }
 
 /// Prints a value beside its reference, and fails if they are too far apart.

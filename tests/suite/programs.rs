@@ -37,8 +37,10 @@ fn printed(output: &Output, key: &str) -> f64 {
 fn poisson_solves_and_reports_bad_input() {
     let folder = scratch("poisson");
     let _ = std::fs::remove_file(folder.join("poisson.vtu"));
+    let _ = std::fs::remove_file(folder.join("poisson.png"));
     assert!(printed(&run("poisson", &folder, &[]), "integral: ") > 0.0);
     assert!(folder.join("poisson.vtu").exists());
+    assert!(folder.join("poisson.png").exists());
 
     // GetFEM and scikit-fem agree on this value.
     let disk = format!("{ROOT}/tests/data/reference/disk_coarse.msh");
