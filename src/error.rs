@@ -1,14 +1,13 @@
 //! One error for a whole program.
 
 use std::fmt;
-use std::path::PathBuf;
 
 use fe_core::coefficient::CoefficientError;
 use fe_core::element::ElementError;
 use fe_core::form::FormError;
 use fe_core::mesh::{MeshError, RefineError};
 use fe_core::space::{SpaceError, Unknown};
-use fe_io::{ReadError, WriteError};
+use fe_io::{CheckpointError, ReadError, WriteError};
 use fe_solvers::{EigenError, NewtonError, SingularCause, SolveError, TimeError};
 
 use crate::forms::ElasticError;
@@ -40,12 +39,6 @@ pub enum Error {
     /// Elastic constants describe no stable material.
     #[error(transparent)]
     Elastic(#[from] ElasticError),
-    /// A mixed function with a part on facets is written to one file.
-    #[error(
-        "a field that lives on facets needs a file of its own; `split` the function, and write \
-         each part"
-    )]
-    MixedWithFacets,
     /// A form cannot be assembled or evaluated.
     #[error(transparent)]
     Form(#[from] FormError),
@@ -87,7 +80,7 @@ pub enum Error {
     /// A step in time failed.
     #[error(transparent)]
     Time(#[from] TimeError),
-    /// A mesh cannot be read.
+    /// A mesh or a matrix cannot be read.
     #[error(transparent)]
     Read(#[from] ReadError),
     /// A result cannot be written.
@@ -97,22 +90,9 @@ pub enum Error {
     #[cfg(feature = "plot")]
     #[error(transparent)]
     Plot(#[from] fe_plot::PlotError),
-    /// The extension of a file to write names no format.
-    #[error("cannot tell in which format to write {}: the name must end in .vtu", path.display())]
-    #[non_exhaustive]
-    Format {
-        /// The file.
-        path: PathBuf,
-    },
-    /// There is not one name for each field of a function.
-    #[error("{names} name(s) were given for a function of {fields} field(s); give one for each")]
-    #[non_exhaustive]
-    Names {
-        /// The number of names.
-        names: usize,
-        /// The number of fields.
-        fields: usize,
-    },
+    /// A checkpoint cannot be written, read or used.
+    #[error(transparent)]
+    Checkpoint(#[from] CheckpointError),
     /// A program's own input or output failed.
     #[error(transparent)]
     Io(#[from] std::io::Error),

@@ -13,6 +13,7 @@ extern crate self as weakform;
 #[cfg_attr(doc, doc(hidden))]
 #[path = "private.rs"]
 pub mod __private;
+mod checkpoint;
 mod eigen;
 mod error;
 pub mod forms;
@@ -36,6 +37,7 @@ pub use nalgebra;
 pub use num_complex::{self, Complex64};
 pub use sprs;
 
+pub use checkpoint::Checkpoint;
 pub use eigen::{Spectrum, solve_eigen, solve_eigen_assembled, solve_eigen_with};
 pub use error::{Error, Result};
 pub use fe_core::assembly::AssemblyError;
@@ -74,6 +76,10 @@ mod manual {
     #[cfg(feature = "plot")]
     #[doc = include_str!("../docs/pictures.md")]
     mod pictures {}
+    #[doc = include_str!("../docs/results.md")]
+    mod results {}
+    #[doc = include_str!("../docs/checkpoints.md")]
+    mod checkpoints {}
     #[doc = include_str!("../docs/nonlinear.md")]
     mod nonlinear {}
     #[doc = include_str!("../docs/solvers.md")]

@@ -1,125 +1,67 @@
-//! Functions and meshes to files.
+//! Functions, meshes and matrices to files.
 
 use std::path::Path;
 
-use fe_core::dofs::Field;
-use fe_core::mesh::{AnyMesh, Mesh, MeshData};
-use fe_core::shape::Extents;
-use fe_core::space::{Function, Number};
-use fe_io::{NodalField, write_mesh, write_vtu};
+use fe_core::mesh::{AnyMesh, Mesh};
+use fe_core::space::{CsrMatrix, Function, Number};
+use fe_io::{Results, WriteError, write_matrix, write_mesh, write_vector};
 
-use crate::{Error, Result};
+use crate::Result;
 
-/// Writes a function or a mesh, in the format that the file's extension names.
+/// Writes a file in the format that its extension names.
 ///
-/// A function goes with its mesh to `.vtu`, for ParaView or meshio. A mesh goes with its groups,
-/// markers and data to `.msh` or `.vtu`; see [`write_mesh`].
+/// | What | Extensions | See |
+/// |---|---|---|
+/// | a function, with its mesh | `.vtu`, `.vtk` | [`Results`], which takes several |
+/// | a mesh | `.msh`, `.vtu`, `.vtk` | [`write_mesh`] |
+/// | a matrix, or a slice of numbers | `.mtx`, `.mtx.gz` | [`write_matrix`] |
 pub trait WriteFile {
-    /// Calls the field `u`, or the fields of a mixed function `u0`, `u1`, ...
+    /// Calls the field of a function `u`, or the fields of a mixed one `u0`, `u1`, ...
     ///
     /// A complex field is written as two, with `_re` and `_im` after its name.
     fn write(&self, path: impl AsRef<Path>) -> Result<()>;
 
-    /// Like [`write`](Self::write), with one name for each field. A mesh has no fields.
-    fn write_named(&self, path: impl AsRef<Path>, names: &[&str]) -> Result<()>;
+    /// Like [`write`](Self::write), with one name for each field. Only functions have fields.
+    fn write_named(&self, path: impl AsRef<Path>, names: &[&str]) -> Result<()> {
+        match names.len() {
+            0 => self.write(path),
+            names => Err(WriteError::Names { names, fields: 0 }.into()),
+        }
+    }
 }
 
 impl<const D: usize, K, T: Number> WriteFile for Function<D, K, T> {
     fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        let names = match self.space().fields().len() {
-            1 => vec!["u".to_owned()],
-            fields => (0..fields).map(|field| format!("u{field}")).collect(),
-        };
-        self.write_named(path, &names.iter().map(String::as_str).collect::<Vec<_>>())
+        let results = Results::new(self.space().mesh());
+        Ok(results.field("u", self)?.write(path)?)
     }
 
     fn write_named(&self, path: impl AsRef<Path>, names: &[&str]) -> Result<()> {
-        let (re, im) = (self.re(), T::COMPLEX.then(|| self.im()));
-        let parts = match &im {
-            None => vec![("", re.values())],
-            Some(im) => vec![("_re", re.values()), ("_im", im.values())],
-        };
-        write(
-            path.as_ref(),
-            self.space().fields(),
-            self.space().shapes(),
-            names,
-            &parts,
-        )
+        let results = Results::new(self.space().mesh());
+        Ok(results.fields(names, self)?.write(path)?)
     }
 }
 
 impl<const D: usize> WriteFile for Mesh<D> {
     fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.write_named(path, &[])
-    }
-
-    fn write_named(&self, path: impl AsRef<Path>, names: &[&str]) -> Result<()> {
-        write_bare(path.as_ref(), self, names)
+        Ok(write_mesh(path, self)?)
     }
 }
 
 impl WriteFile for AnyMesh {
     fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.write_named(path, &[])
-    }
-
-    fn write_named(&self, path: impl AsRef<Path>, names: &[&str]) -> Result<()> {
-        write_bare(path.as_ref(), self, names)
+        Ok(write_mesh(path, self)?)
     }
 }
 
-fn write_bare(path: &Path, mesh: &MeshData, names: &[&str]) -> Result<()> {
-    match names.len() {
-        0 => Ok(write_mesh(path, mesh)?),
-        names => Err(Error::Names { names, fields: 0 }),
+impl<T: Number> WriteFile for CsrMatrix<T> {
+    fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        Ok(write_matrix(path, self)?)
     }
 }
 
-/// `parts` pairs a suffix with the values of all unknowns.
-fn write(
-    path: &Path,
-    fields: &[Field],
-    shapes: &[Extents],
-    names: &[&str],
-    parts: &[(&str, &[f64])],
-) -> Result<()> {
-    if !path
-        .extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("vtu"))
-    {
-        return Err(Error::Format {
-            path: path.to_owned(),
-        });
+impl<T: Number> WriteFile for [T] {
+    fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        Ok(write_vector(path, self)?)
     }
-    if names.len() != fields.len() {
-        return Err(Error::Names {
-            names: names.len(),
-            fields: fields.len(),
-        });
-    }
-    // Fields on facets are written with those facets as the cells.
-    let on_facets = fields.iter().any(|f| f.dofs.on_facet_mesh().is_some());
-    if on_facets && fields.len() > 1 {
-        return Err(Error::MixedWithFacets);
-    }
-    let suffixed = |name| {
-        parts
-            .iter()
-            .map(move |(suffix, _)| format!("{name}{suffix}"))
-    };
-    let names: Vec<_> = names.iter().flat_map(suffixed).collect();
-    let mut nodal = Vec::new();
-    for (field, shape) in fields.iter().zip(shapes) {
-        for (_, values) in parts {
-            nodal.push(NodalField {
-                name: &names[nodal.len()],
-                dofs: field.dofs.on_facet_mesh().unwrap_or(&field.dofs),
-                components: field.components,
-                values: &values[field.offset..][..field.len()],
-                is_vector: shape.rank == 1,
-            });
-        }
-    }
-    Ok(write_vtu(path, nodal[0].dofs.mesh(), &nodal)?)
 }

@@ -1,5 +1,6 @@
 //! What most programs need: `use weakform::prelude::*;`.
 
+pub use crate::checkpoint::Checkpoint;
 pub use crate::coefficient::{ByCell, ByRegion, IntoCoefficient, QuadratureState};
 pub use crate::element::{
     Argyris, BrezziDouglasMarini, Bubble, CrouzeixRaviart, Discontinuous, Enriched, Hermite,
@@ -8,7 +9,7 @@ pub use crate::element::{
 pub use crate::form::{
     Assembler, BilinearForm, EnergyForm, Functional, InParts, Jet, LinearForm, Placed, ResidualForm,
 };
-pub use crate::io::{read_any_mesh, read_mesh};
+pub use crate::io::{Results, TimeSeries, read_any_mesh, read_matrix, read_mesh, read_vector};
 pub use crate::mesh::{
     AnyMesh, Cells, Diagonal, Extrusion, Facets, InteriorFacets, Markers, Mesh, Mesher, Outline,
     Refinement, mark_dorfler,

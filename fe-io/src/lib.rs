@@ -2,13 +2,25 @@
 //!
 //! [`read_mesh`] and [`read_any_mesh`] read Gmsh, Medit, VTK and Abaqus files with their groups.
 //! [`write_mesh`] writes a mesh with its groups, markers and data, as MSH 4.1 or VTU.
-//! [`write_vtu`] writes a mesh and fields of any degree for ParaView.
+//! [`Results`] writes fields of any degree for ParaView, and [`TimeSeries`] a sequence of them.
+//! [`read_matrix`] and [`write_matrix`] exchange matrices in the Matrix Market format.
 
+mod atomic;
+#[doc(hidden)]
+pub mod checkpoint;
+mod matrix_market;
 mod read;
+mod results;
+mod series;
 mod stored;
 mod vtu;
 mod write;
 
+#[doc(inline)]
+pub use checkpoint::CheckpointError;
+pub use matrix_market::{read_matrix, read_vector, write_matrix, write_vector};
 pub use read::{Place, ReadError, read_any_mesh, read_mesh};
-pub use vtu::{NodalField, WriteError, write_vtu};
-pub use write::{MeshFormat, write_mesh, write_mesh_as};
+pub use results::Results;
+pub use series::TimeSeries;
+pub use vtu::{NodalField, Piece, PieceArray};
+pub use write::{MeshFormat, WriteError, write_mesh, write_mesh_as};

@@ -3,6 +3,7 @@
 mod algebra;
 mod assembly;
 mod cells;
+mod checkpoints;
 mod coefficients;
 mod common;
 mod compile_errors;
@@ -30,6 +31,7 @@ mod programs;
 mod ready_made;
 mod reference_forms;
 mod refinement;
+mod results;
 mod reuse;
 mod tangents;
 mod time;

@@ -127,6 +127,11 @@ impl<const D: usize, S: Shape> QuadratureState<D, S> {
         self.points.values_mut()
     }
 
+    #[doc(hidden)]
+    pub fn point_values(&self) -> &PointValues {
+        &self.points
+    }
+
     fn entries(&self, point: usize) -> Result<Range<usize>, FormError> {
         check_index("quadrature point", point, self.point_count())?;
         let components = self.points.components();

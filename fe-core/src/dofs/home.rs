@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{ABSENT, DofMap, Inner, OnFacets};
 use crate::element::{Discontinuous, ElementError};
-use crate::mesh::{Cells, MeshData};
+use crate::mesh::{Cells, Facets, MeshData};
 
 /// What the nodes of a numbering belong to.
 pub(super) enum Home {
@@ -56,6 +56,12 @@ impl DofMap {
     /// has an empty [`support`](Self::support) on the mesh that it was made on.
     pub fn on_facet_mesh(&self) -> Option<&Self> {
         Some(&self.on_facets()?.own)
+    }
+
+    /// For a field on facets, those facets. Side `i` is cell `i` of the mesh of
+    /// [`on_facet_mesh`](Self::on_facet_mesh), with its vertices in the same order.
+    pub fn facets(&self) -> Option<&Facets> {
+        Some(&self.on_facets()?.facets)
     }
 
     pub(crate) fn on_facets(&self) -> Option<&OnFacets> {

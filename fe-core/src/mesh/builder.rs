@@ -287,7 +287,7 @@ impl MeshBuilder {
             cells,
             tagged,
             seen_from: self.stored.seen_from,
-            bisections: Vec::new(),
+            bisections: self.stored.bisections,
             groups,
             attributes: self.attributes,
             markers: self.stored.markers,

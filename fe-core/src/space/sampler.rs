@@ -164,6 +164,31 @@ impl<'a> Sampler<'a> {
         }
     }
 
+    /// The function of each node of a cell of the support, by point, node and direction.
+    pub fn functions(&self, position: usize) -> Vec<f64> {
+        let count = self.dofs.cell_nodes(position).len();
+        let mut coefficients = vec![0.0; count * count];
+        for i in 0..count {
+            let own = [(i as u32, 1.0)];
+            let matrix = self.dofs.transformation(position);
+            for &(j, weight) in matrix.map_or(&own[..], |matrix| matrix.row(i)) {
+                coefficients[j as usize * count + i] = weight;
+            }
+        }
+        let local = Local {
+            position,
+            width: count,
+            parts: 1,
+            coefficients,
+        };
+        let width = count * Self::directions(self.dofs);
+        let mut out = vec![0.0; self.geometry.point_count() * width];
+        for (point, out) in out.chunks_exact_mut(width).enumerate() {
+            self.value(&local, point, out);
+        }
+        out
+    }
+
     /// A derivative of real `k` of the vector on the reference cell.
     fn reference(&self, local: &Local, point: usize, derivative: usize, k: usize) -> Vector3<f64> {
         let component = |table: &Table| local.combine(table.row(point, derivative), k);

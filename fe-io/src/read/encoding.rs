@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 /// Drops a byte-order mark and turns UTF-16 into UTF-8. Other files, binary ones among them,
 /// pass unchanged.
-pub(super) fn normalise(bytes: &[u8]) -> Cow<'_, [u8]> {
+pub(crate) fn normalise(bytes: &[u8]) -> Cow<'_, [u8]> {
     match bytes {
         [0xEF, 0xBB, 0xBF, rest @ ..] => Cow::Borrowed(rest),
         [0xFF, 0xFE, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
@@ -44,7 +44,7 @@ pub(super) fn name(bytes: &[u8]) -> String {
 }
 
 /// A short and printable extract of a file, for a message.
-pub(super) fn excerpt(bytes: &[u8]) -> String {
+pub(crate) fn excerpt(bytes: &[u8]) -> String {
     const LIMIT: usize = 40;
     let text = name(&bytes[..bytes.len().min(LIMIT)]).replace(char::is_control, "?");
     if bytes.len() > LIMIT {

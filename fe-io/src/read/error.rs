@@ -1,4 +1,4 @@
-//! Why a mesh file was refused.
+//! Why a file was refused.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -23,7 +23,7 @@ impl fmt::Display for Place {
     }
 }
 
-/// Why a mesh file was refused.
+/// Why a file of a mesh or of a matrix was refused.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ReadError {

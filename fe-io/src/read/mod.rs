@@ -7,7 +7,7 @@
 mod abaqus;
 #[cfg(test)]
 mod damage_tests;
-mod encoding;
+pub(crate) mod encoding;
 mod error;
 mod foreign;
 mod gmsh;

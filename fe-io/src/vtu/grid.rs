@@ -1,12 +1,12 @@
 //! Sampling a mesh and its fields at the nodes of VTK's cells.
 
 use std::array::from_fn;
-use std::collections::HashMap;
 
 use fe_core::element::Mapping;
 use fe_core::mesh::MeshData;
 use fe_core::reference::{Basis, CellType};
 use fe_core::space::Sampler;
+use rustc_hash::FxHashMap;
 
 use super::NodalField;
 use super::cell::VtkCell;
@@ -19,7 +19,9 @@ pub(super) struct Grid {
     /// Where each cell ends in `connectivity`.
     pub offsets: Vec<i64>,
     pub types: Vec<u8>,
-    /// For each field, its components at each point.
+    /// The mesh's index of each cell.
+    pub cells: Vec<u32>,
+    /// For each field, its components at each point, or on each cell if it is constant there.
     pub values: Vec<Vec<f64>>,
 }
 
@@ -29,7 +31,9 @@ impl Grid {
     pub fn new(mesh: &MeshData, fields: &[NodalField]) -> Self {
         let layout = mesh.layout();
         let mut degree = 1;
-        let continuous = fields.iter().all(|field| field.dofs.is_continuous());
+        let constant: Vec<_> = fields.iter().map(NodalField::is_constant).collect();
+        let continuous = (fields.iter()).all(|f| f.is_constant() || f.dofs.is_continuous());
+        let components: Vec<_> = fields.iter().map(NodalField::node_components).collect();
         for (index, block) in layout.blocks.iter().enumerate() {
             degree = degree.max(block.cell_type.degree());
             for element in fields.iter().map(|field| field.dofs.element(index)) {
@@ -45,7 +49,7 @@ impl Grid {
             ..Self::default()
         };
         let mut numbering = Numbering::new(layout.points.len());
-        let mut pieces = HashMap::new();
+        let mut patches = FxHashMap::default();
         let mut present = Vec::new();
         for (cell, &position) in layout.position_of.iter().enumerate() {
             let position = position as usize;
@@ -58,12 +62,22 @@ impl Grid {
             if !fields.is_empty() && !present.contains(&true) {
                 continue;
             }
-            let piece = match pieces.get(&present) {
+            for (f, field) in fields.iter().enumerate().filter(|&(f, _)| constant[f]) {
+                let (node, width) = (field.dofs.cell_nodes(position)[0] as usize, components[f]);
+                if std::mem::take(&mut present[f]) {
+                    let basis = samplers[layout.block_of(position)].constants[f];
+                    let values = field.values[node * width..][..width].iter();
+                    grid.values[f].extend(values.map(|value| basis * value));
+                } else {
+                    grid.values[f].extend(std::iter::repeat_n(f64::NAN, width));
+                }
+            }
+            let patch = match patches.get(&present) {
                 _ if !continuous => cell,
-                Some(&piece) => piece,
+                Some(&patch) => patch,
                 None => {
-                    pieces.insert(present.clone(), pieces.len());
-                    pieces.len() - 1
+                    patches.insert(present.clone(), patches.len());
+                    patches.len() - 1
                 }
             };
             let nodes = layout.nodes(position);
@@ -73,24 +87,23 @@ impl Grid {
             let mapped: Vec<_> = (fields.iter().zip(mapped).zip(&present))
                 .map(|((field, sampler), &is_present)| {
                     let sampler = sampler.as_ref().filter(|_| is_present)?;
-                    Some(sampler.values(position, field.values, field.components))
+                    Some(sampler.values(position, field.values, field.node_components()))
                 })
                 .collect();
             for (index, sample) in samples.iter().enumerate() {
                 let next = grid.points.len();
-                let point = numbering.number(piece, &sample.vertices, nodes, next);
+                let point = numbering.number(patch, &sample.vertices, nodes, next);
                 grid.connectivity.push(point as i64);
                 if point != next {
                     continue;
                 }
                 grid.points
                     .push(from_fn(|a| combine(&sample.geometry, |k| node(k)[a])));
-                for (f, field) in fields.iter().enumerate() {
+                for (f, field) in fields.iter().enumerate().filter(|&(f, _)| !constant[f]) {
                     let dofs = field.dofs.cell_nodes(position);
                     let width = field.value_components();
                     grid.values[f].extend((0..width).map(|c| {
-                        let value =
-                            |k: usize| field.values[dofs[k] as usize * field.components + c];
+                        let value = |k: usize| field.values[dofs[k] as usize * components[f] + c];
                         match &mapped[f] {
                             Some(values) => values[index * width + c],
                             None if present[f] => combine(&sample.fields[f], value),
@@ -101,6 +114,7 @@ impl Grid {
             }
             grid.offsets.push(grid.connectivity.len() as i64);
             grid.types.push(sampler.code);
+            grid.cells.push(cell as u32);
         }
         grid
     }
@@ -151,6 +165,8 @@ struct BlockSampler<'a> {
     mirrored: Option<Samples<'a>>,
     /// The derivatives of the geometry's basis along each axis, at the centroid.
     tangents: [Weights; 3],
+    /// The first function of each field at the centroid.
+    constants: Vec<f64>,
 }
 
 impl<'a> BlockSampler<'a> {
@@ -177,7 +193,9 @@ impl<'a> BlockSampler<'a> {
             at(&nodes)
         });
         let centre = cell_type.basis().tabulate(&[shape.centroid()], 1);
+        let first = |basis: &&Basis| basis.tabulate(&[shape.centroid()], 0).row(0, 0)[0];
         Self {
+            constants: bases.iter().map(first).collect(),
             code: cell.code,
             samples: at(&cell.nodes),
             mirrored,
@@ -238,31 +256,31 @@ fn samples(
 /// Gives one number to a point that several cells have. A point is known by the mesh's vertices
 /// around it and their weights, whichever way a cell is turned.
 ///
-/// Only cells of one *piece*, which carry the same fields, share points. Thus a field ends sharply
-/// at the edge of its region. With a discontinuous field, each cell is a piece.
+/// Only cells of one *patch*, which carry the same fields, share points. Thus a field ends sharply
+/// at the edge of its region. With a discontinuous field, each cell is a patch.
 struct Numbering {
-    /// The vertices of piece 0, which are most points of most files.
+    /// The vertices of patch 0, which are most points of most files.
     vertices: Vec<Option<usize>>,
-    others: HashMap<(usize, [u64; 4]), usize>,
+    others: FxHashMap<(usize, [u64; 4]), usize>,
 }
 
 impl Numbering {
     fn new(node_count: usize) -> Self {
         Self {
             vertices: vec![None; node_count],
-            others: HashMap::new(),
+            others: FxHashMap::default(),
         }
     }
 
     /// The number of a point of the cell with these `nodes`; `next` if the point is new.
     fn number(
         &mut self,
-        piece: usize,
+        patch: usize,
         vertices: &[(usize, u32)],
         nodes: &[u32],
         next: usize,
     ) -> usize {
-        match (piece, vertices) {
+        match (patch, vertices) {
             (_, []) => next,
             (0, &[(k, _)]) => *self.vertices[nodes[k] as usize].get_or_insert(next),
             _ => {
@@ -271,7 +289,7 @@ impl Numbering {
                     *entry = u64::from(nodes[k]) << 32 | u64::from(weight);
                 }
                 key.sort_unstable();
-                *self.others.entry((piece, key)).or_insert(next)
+                *self.others.entry((patch, key)).or_insert(next)
             }
         }
     }

@@ -2,18 +2,17 @@
 //! tables would hide a wrong one.
 
 use std::collections::HashSet;
-use std::path::PathBuf;
 
-use base64::Engine;
 use fe_core::dofs::DofMap;
 use fe_core::element::Lagrange;
 use fe_core::mesh::{Cells, Mesh};
 use fe_core::reference::CellShape::{self, *};
 use fe_core::reference::CellType;
+use fe_core::shape::{Scalar, Shape};
 
+use super::NodalField;
 use super::cell::{VtkCell, indices};
 use super::grid::Grid;
-use super::{NodalField, write_vtu};
 use crate::read::tests::sample;
 use crate::{read_any_mesh, read_mesh};
 
@@ -74,9 +73,8 @@ fn scalar<'a>(name: &'a str, dofs: &'a DofMap, values: &'a [f64]) -> NodalField<
     NodalField {
         name,
         dofs,
-        components: 1,
+        shape: Scalar::EXTENTS,
         values,
-        is_vector: false,
     }
 }
 
@@ -89,14 +87,6 @@ fn interpolate(cells: &Cells, degree: usize, f: impl Fn([f64; 3]) -> f64) -> (Do
 fn one_cell(cell_type: CellType, map: impl Fn([f64; 3]) -> [f64; 3]) -> Mesh<3> {
     let points: Vec<_> = cell_type.nodes().iter().map(|&xi| map(xi)).collect();
     Mesh::new(&points, cell_type, &Vec::from_iter(0..points.len())).unwrap()
-}
-
-fn scratch(name: &str) -> PathBuf {
-    std::env::temp_dir().join(format!("fe-io-{}-{name}.vtu", std::process::id()))
-}
-
-fn square() -> Mesh<2> {
-    Mesh::rectangle([0.0; 2], [1.0; 2], [2, 2], CellType::Quadrilateral4).unwrap()
 }
 
 #[test]
@@ -245,94 +235,4 @@ fn a_field_on_a_region_ends_at_its_edge() {
             assert!((both.values[1][point] - y).abs() < 1e-12);
         }
     }
-}
-
-/// The numbers of the array whose tag holds `attributes`.
-fn array(text: &str, attributes: &str) -> Vec<f64> {
-    let data = text
-        .lines()
-        .skip_while(|line| !line.contains(attributes))
-        .nth(1)
-        .expect(attributes);
-    let bytes = base64::engine::general_purpose::STANDARD
-        .decode(data)
-        .unwrap();
-    let (length, bytes) = bytes.split_first_chunk().unwrap();
-    assert_eq!(u64::from_ne_bytes(*length), bytes.len() as u64);
-    bytes.chunks(8).map(bytemuck::pod_read_unaligned).collect()
-}
-
-#[test]
-fn the_file_has_padded_vectors_and_tensors_and_escaped_names() {
-    let mesh = square();
-    let dofs = DofMap::new(&mesh.all_cells(), &Lagrange(1)).unwrap();
-    let vector: Vec<_> = dofs.points().iter().flat_map(|x| [x[0], x[1]]).collect();
-    let tensor = [1.0, 2.0, 3.0, 4.0].repeat(9);
-    let fields = [
-        NodalField {
-            components: 2,
-            is_vector: true,
-            ..scalar("<u> & \"é\"", &dofs, &vector)
-        },
-        NodalField {
-            components: 4,
-            ..scalar("stress", &dofs, &tensor)
-        },
-    ];
-    let path = scratch("padded");
-    write_vtu(&path, &mesh, &fields).unwrap();
-    let text = std::fs::read_to_string(&path).unwrap();
-    std::fs::remove_file(path).unwrap();
-
-    assert!(text.contains(r#"NumberOfPoints="9" NumberOfCells="4""#));
-    assert_eq!(
-        array(
-            &text,
-            r#"Name="&lt;u&gt; &amp; &quot;é&quot;" NumberOfComponents="3""#
-        ),
-        array(&text, r#"Name="Points""#)
-    );
-    assert_eq!(
-        array(&text, r#"Name="stress" NumberOfComponents="9""#),
-        [1.0, 2.0, 0.0, 3.0, 4.0, 0.0, 0.0, 0.0, 0.0].repeat(9)
-    );
-}
-
-#[test]
-fn bad_fields_are_refused_before_the_file_is_touched() {
-    let mesh = square();
-    let (dofs, values) = interpolate(&mesh.all_cells(), 1, |x| x[0]);
-    let (_, infinite) = interpolate(&mesh.all_cells(), 1, |x| 1.0 / (x[0] + x[1]));
-    let (foreign, _) = interpolate(&square().all_cells(), 1, |x| x[0]);
-    let good = scalar("u", &dofs, &values);
-    let cases = [
-        (good, "two fields named \"u\""),
-        (scalar(" ", &dofs, &values), "not blank"),
-        (scalar("a\0b", &dofs, &values), "control characters"),
-        (scalar("v", &foreign, &values), "another mesh"),
-        (scalar("v", &dofs, &values[1..]), "8 values for 9 nodes"),
-        (
-            NodalField {
-                components: 0,
-                ..scalar("v", &dofs, &[])
-            },
-            "at least one component",
-        ),
-        (scalar("v", &dofs, &infinite), "is inf at [0.0, 0.0]"),
-    ];
-    let path = scratch("refused");
-    for (field, part) in cases {
-        let message = write_vtu(&path, &mesh, &[good, field])
-            .unwrap_err()
-            .to_string();
-        assert!(message.contains(part), "{message}");
-        assert!(!path.exists());
-    }
-    let message = write_vtu(path.join("u.vtu"), &mesh, &[good])
-        .unwrap_err()
-        .to_string();
-    assert!(
-        message.starts_with("cannot write") && message.contains("u.vtu"),
-        "{message}"
-    );
 }

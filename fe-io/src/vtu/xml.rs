@@ -2,12 +2,20 @@
 
 use std::io::{self, Write};
 
+use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 use bytemuck::Pod;
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
+use rayon::prelude::*;
 
-use super::NodalField;
-use super::grid::Grid;
+use super::piece::{Array, Piece, Values, active};
+
+/// The bytes that are compressed together, by one thread.
+const BLOCK: usize = 1 << 17;
+/// Higher levels gain little on floating-point numbers.
+const LEVEL: u32 = 2;
 
 pub(super) const BYTE_ORDER: &str = if cfg!(target_endian = "big") {
     "BigEndian"
@@ -15,73 +23,97 @@ pub(super) const BYTE_ORDER: &str = if cfg!(target_endian = "big") {
     "LittleEndian"
 };
 
-pub(super) fn write(
-    out: &mut dyn Write,
-    grid: &Grid,
-    fields: &[NodalField],
-    space_dim: usize,
-) -> io::Result<()> {
+pub(super) fn write(out: &mut dyn Write, piece: &Piece) -> io::Result<()> {
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     // The version also tells the order of a Lagrange hexahedron's nodes.
     writeln!(
         out,
-        r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="{BYTE_ORDER}" header_type="UInt64">"#
+        r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="{BYTE_ORDER}" header_type="UInt64" compressor="vtkZLibDataCompressor">"#
     )?;
     writeln!(out, "<UnstructuredGrid>")?;
-    let (points, cells) = (grid.points.len(), grid.types.len());
+    if !piece.field_data.is_empty() {
+        writeln!(out, "<FieldData>")?;
+        for array in &piece.field_data {
+            let tuples = format!(r#" NumberOfTuples="{}""#, array.rows());
+            named(out, array, &tuples)?;
+        }
+        writeln!(out, "</FieldData>")?;
+    }
+    let (points, cells) = (piece.points.len(), piece.types.len());
     writeln!(
         out,
         r#"<Piece NumberOfPoints="{points}" NumberOfCells="{cells}">"#
     )?;
     writeln!(out, "<Points>")?;
-    array(out, "Float64", "Points", 3, grid.points.as_flattened())?;
+    open(out, "Float64", "Points", 3, "")?;
+    compressed(out, bytemuck::cast_slice(&piece.points))?;
     writeln!(out, "</Points>\n<Cells>")?;
-    array(out, "Int64", "connectivity", 1, &grid.connectivity)?;
-    array(out, "Int64", "offsets", 1, &grid.offsets)?;
-    array(out, "UInt8", "types", 1, &grid.types)?;
+    open(out, "Int64", "connectivity", 1, "")?;
+    compressed(out, bytemuck::cast_slice(&piece.connectivity))?;
+    open(out, "Int64", "offsets", 1, "")?;
+    compressed(out, bytemuck::cast_slice(&piece.offsets))?;
+    open(out, "UInt8", "types", 1, "")?;
+    compressed(out, &piece.types)?;
     writeln!(out, "</Cells>")?;
-
-    // A viewer starts with the arrays named here.
-    write!(out, "<PointData")?;
-    for (role, width) in [("Scalars", 1), ("Vectors", 3), ("Tensors", 9)] {
-        if let Some(field) = fields
-            .iter()
-            .find(|field| slots(field, space_dim).0 == width)
-        {
-            write!(out, r#" {role}="{}""#, escape(field.name))?;
+    for (tag, arrays) in [
+        ("PointData", &piece.point_data),
+        ("CellData", &piece.cell_data),
+    ] {
+        write!(out, "<{tag}")?;
+        for (role, array) in active(arrays) {
+            write!(out, r#" {role}="{}""#, escape(&array.name))?;
         }
+        writeln!(out, ">")?;
+        arrays.iter().try_for_each(|array| named(out, array, ""))?;
+        writeln!(out, "</{tag}>")?;
     }
-    writeln!(out, ">")?;
-    for (field, values) in fields.iter().zip(&grid.values) {
-        let (width, slots) = slots(field, space_dim);
-        let mut padded = vec![0.0; points * width];
-        for (to, from) in padded
-            .chunks_exact_mut(width)
-            .zip(values.chunks_exact(field.value_components()))
-        {
-            slots
-                .iter()
-                .zip(from)
-                .for_each(|(&slot, &value)| to[slot] = value);
-        }
-        array(out, "Float64", field.name, width, &padded)?;
-    }
-    writeln!(
-        out,
-        "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>"
-    )
+    writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
 }
 
-/// The number of components in the file, and where each of the field's goes. VTK's vectors and
-/// tensors are always three-dimensional.
-fn slots(field: &NodalField, space_dim: usize) -> (usize, Vec<usize>) {
-    match (field.is_vector, field.value_components()) {
-        (true, count @ ..3) => (3, (0..count).collect()),
-        (false, 4) if space_dim == 2 => (9, vec![0, 1, 3, 4]),
-        (_, count) => (count, (0..count).collect()),
+fn named(out: &mut dyn Write, array: &Array, more: &str) -> io::Result<()> {
+    open(out, array.vtk_type(), &array.name, array.components, more)?;
+    match &array.values {
+        Values::Real(values) => compressed(out, bytemuck::cast_slice(values)),
+        Values::Integer(values) => compressed(out, bytemuck::cast_slice(values)),
     }
 }
 
+/// The opening tag of an array, with `more` attributes.
+fn open(
+    out: &mut dyn Write,
+    kind: &str,
+    name: &str,
+    components: usize,
+    more: &str,
+) -> io::Result<()> {
+    write!(out, r#"<DataArray type="{kind}" Name="{}""#, escape(name))?;
+    if components > 1 {
+        write!(out, r#" NumberOfComponents="{components}""#)?;
+    }
+    writeln!(out, r#"{more} format="binary">"#)
+}
+
+/// The rest of an array. The table of its blocks is encoded apart from the blocks.
+fn compressed(out: &mut dyn Write, bytes: &[u8]) -> io::Result<()> {
+    let compress = |block: &[u8]| {
+        let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(LEVEL));
+        encoder.write_all(block)?;
+        encoder.finish()
+    };
+    let blocks: io::Result<Vec<_>> = bytes.par_chunks(BLOCK).map(compress).collect();
+    let blocks = blocks?;
+    let sizes = [blocks.len(), BLOCK, bytes.len() % BLOCK].into_iter();
+    let sizes = sizes.chain(blocks.iter().map(Vec::len));
+    let table: Vec<_> = sizes.flat_map(|size| (size as u64).to_ne_bytes()).collect();
+    out.write_all(STANDARD.encode(table).as_bytes())?;
+    let mut encoder = EncoderWriter::new(out, &STANDARD);
+    blocks
+        .iter()
+        .try_for_each(|block| encoder.write_all(block))?;
+    writeln!(encoder.finish()?, "\n</DataArray>")
+}
+
+/// An array of a file that is not compressed.
 pub(super) fn array<T: Pod>(
     out: &mut dyn Write,
     kind: &str,
@@ -89,11 +121,7 @@ pub(super) fn array<T: Pod>(
     components: usize,
     values: &[T],
 ) -> io::Result<()> {
-    write!(out, r#"<DataArray type="{kind}" Name="{}""#, escape(name))?;
-    if components > 1 {
-        write!(out, r#" NumberOfComponents="{components}""#)?;
-    }
-    writeln!(out, r#" format="binary">"#)?;
+    open(out, kind, name, components, "")?;
     let bytes: &[u8] = bytemuck::cast_slice(values);
     let mut encoder = EncoderWriter::new(out, &STANDARD);
     encoder.write_all(&(bytes.len() as u64).to_ne_bytes())?;
@@ -102,7 +130,7 @@ pub(super) fn array<T: Pod>(
 }
 
 /// Text as the value of an attribute.
-pub(super) fn escape(text: &str) -> String {
+pub(crate) fn escape(text: &str) -> String {
     text.replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")

@@ -1,18 +1,20 @@
 //! Writing a mesh with its groups, markers and data.
 
 mod content;
+mod error;
 mod msh;
 #[cfg(test)]
 mod tests;
 
-use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use fe_core::mesh::MeshData;
 
-use crate::vtu::{self, WriteError};
+use crate::atomic::{self, Durability};
+use crate::vtu::{self, Piece};
 pub(crate) use content::{Array, Content};
+pub use error::WriteError;
 pub(crate) use msh::gmsh_code;
 
 /// A format in which a mesh can be written.
@@ -34,10 +36,11 @@ impl std::fmt::Display for MeshFormat {
     }
 }
 
-/// Writes a mesh in the format that the file's extension names: `.msh` or `.vtu`.
+/// Writes a mesh in the format that the file's extension names: `.msh`, `.vtu` or `.vtk`.
 ///
 /// The file holds the groups of every dimension, the markers, the point and cell data, and the
 /// numbers of nodes and elements. Gmsh, VTK and meshio open it, and it reads back to the bit.
+/// A legacy `.vtk` file is only for viewing: it has the cells and their regions.
 ///
 /// # Errors
 ///
@@ -45,12 +48,13 @@ impl std::fmt::Display for MeshFormat {
 /// untouched. Or if the file cannot be written.
 pub fn write_mesh(path: impl AsRef<Path>, mesh: &MeshData) -> Result<(), WriteError> {
     let path = path.as_ref();
-    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-    match extension.to_str() {
-        Some("msh") => write(path, mesh, MeshFormat::Msh),
-        Some("vtu") => write(path, mesh, MeshFormat::Vtu),
+    match extension(path).as_str() {
+        "msh" => write(path, mesh, MeshFormat::Msh),
+        "vtu" => write(path, mesh, MeshFormat::Vtu),
+        "vtk" => Piece::new(mesh, &[])?.with_regions(mesh).write(path),
         _ => Err(WriteError::UnknownFormat {
             path: path.to_owned(),
+            known: ".msh, .vtu or .vtk",
         }),
     }
 }
@@ -70,15 +74,24 @@ pub fn write_mesh_as(
 
 fn write(path: &Path, mesh: &MeshData, format: MeshFormat) -> Result<(), WriteError> {
     let content = Content::new(mesh, format)?;
-    let written = File::create(path).and_then(|file| {
-        let mut out = BufWriter::with_capacity(1 << 16, file);
-        match format {
-            MeshFormat::Msh => msh::write(&mut out, &content)?,
-            MeshFormat::Vtu => vtu::write_content(&mut out, content)?,
-        }
-        out.flush()
-    });
-    written.map_err(|cause| WriteError::Io {
+    replace(path, |mut out| match format {
+        MeshFormat::Msh => msh::write(&mut out, &content),
+        MeshFormat::Vtu => vtu::write_content(out, content),
+    })
+}
+
+/// In lower case; empty if there is none.
+pub(crate) fn extension(path: &Path) -> String {
+    let extension = path.extension().unwrap_or_default();
+    extension.to_string_lossy().to_ascii_lowercase()
+}
+
+/// Writes a file whole or not at all.
+pub(crate) fn replace(
+    path: &Path,
+    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), WriteError> {
+    atomic::replace(path, Durability::Cached, content).map_err(|cause| WriteError::Io {
         path: path.to_owned(),
         cause,
     })

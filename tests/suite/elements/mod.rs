@@ -5,8 +5,8 @@
 //! `every_family` draw their spaces from the same list.
 
 mod assembled;
-mod definitions;
-mod meshes;
+pub mod definitions;
+pub mod meshes;
 mod plain;
 mod properties;
 

@@ -118,10 +118,12 @@ fn a_file_shows_each_cell_with_its_own_values() -> Result<()> {
     assert_eq!(file.node_count(), 3 * mesh.cell_count());
     // The file's cells share no node, so a continuous element can hold what jumps.
     let q_read = Function::from_point_data(&Space::vector(&file, Lagrange(1))?, "q")?;
-    let u_read = Function::from_point_data(&Space::scalar(&file, Morley)?, "u")?;
+    let by_cell = file.cell_data("u")?.values();
+    for cell in 0..mesh.cell_count() {
+        assert_eq!(by_cell[cell], u.values()[u.space().cell_unknowns(cell)?[0]]);
+    }
     for x in [[0.31, 0.43], [0.62, 0.21], [0.1, 0.8]] {
         assert!((q_read.at(x)? - q.at(x)?).norm() < 1e-12);
-        close(u_read.at(x)?, u.at(x)?);
     }
     Ok(())
 }

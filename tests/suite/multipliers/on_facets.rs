@@ -107,10 +107,13 @@ fn a_file_has_the_facets_as_its_cells() -> Result<()> {
     close(stored.l2_error(|[x, y]| [x + y, 2.0])?, 0.0);
 
     let mixed = Function::join((&Space::scalar(&mesh, Lagrange(1))?.zero(), &f))?;
-    fails(
-        mixed.write(scratch("mixed_facets.vtu")),
-        &["file of its own", "split"],
-    );
+    mixed.write(scratch("mixed_facets.vtu"))?;
+    let read: Mesh<2> = read_mesh(scratch("mixed_facets.vtu"))?;
+    let count_with = |name| -> Result<usize> {
+        let firsts = read.point_data(name)?.values().iter();
+        Ok(firsts.filter(|value| !value.is_nan()).count())
+    };
+    assert_eq!((count_with("u0")?, count_with("u1")?), (16, 3 * 12));
     Ok(())
 }
 

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::MeshBuilder;
+use crate::mesh::refine::Bisection;
 use crate::mesh::{CellList, DataArray, Group, MeshData, StoredMarkers};
 use crate::reference::CellType;
 
@@ -13,6 +14,7 @@ pub(super) struct Stored {
     pub space_dim: usize,
     pub seen_from: BTreeMap<u32, u32>,
     pub markers: Vec<StoredMarkers>,
+    pub bisections: Vec<Bisection>,
 }
 
 #[doc(hidden)]
@@ -46,6 +48,21 @@ impl MeshBuilder {
             values,
             entries,
         });
+    }
+
+    /// Adds a group of existing elements, in increasing order.
+    pub fn add_group(&mut self, dim: usize, number: i64, name: &str, members: Vec<u32>) {
+        let group = self.group(dim, number);
+        (group.name, group.members) = (name.to_owned(), members);
+    }
+
+    /// Says how each cell will be bisected. Returns false if that does not suit the cells.
+    pub fn set_bisections(&mut self, cell_dim: usize, bytes: &[[u8; 7]]) -> bool {
+        let cells = &self.elements[cell_dim];
+        let read = |(cell, &bytes)| Bisection::from_bytes(cells.cell_type(cell).shape(), bytes);
+        let all = (0..cells.len()).zip(bytes).map_while(read);
+        self.stored.bisections = all.collect();
+        self.stored.bisections.len() == bytes.len() && bytes.len() == cells.len()
     }
 
     /// Gives a group another number. Returns false if that is taken, or there is no such group.
@@ -98,6 +115,12 @@ impl MeshData {
     /// The indices of a group's members among the [`elements`](Self::elements).
     pub fn element_indices<'a>(&self, group: &'a Group) -> &'a [u32] {
         &group.members
+    }
+
+    /// How each cell will be bisected, if the mesh came from bisection.
+    pub fn bisections(&self) -> Vec<[u8; 7]> {
+        let all = self.source.bisections.iter();
+        all.map(|bisection| bisection.to_bytes()).collect()
     }
 
     /// The cell from which a tagged facet is seen, where that was chosen.

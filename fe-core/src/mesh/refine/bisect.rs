@@ -35,6 +35,29 @@ pub(in crate::mesh) struct Bisection {
 }
 
 impl Bisection {
+    /// As a checkpoint stores it: the edge, the peaks and the flag.
+    pub fn to_bytes(self) -> [u8; 7] {
+        let ([a, b], [p, q, r, s]) = (self.edge, self.peaks);
+        [a, b, p, q, r, s, self.flagged.into()]
+    }
+
+    /// `None` unless the bytes describe a bisection of this shape.
+    pub fn from_bytes(shape: CellShape, [a, b, p, q, r, s, flag]: [u8; 7]) -> Option<Self> {
+        let (edge, peaks, count) = ([a, b], [p, q, r, s], shape.vertices().len() as u8);
+        // A face that has the edge halves it first.
+        let suits = |(opposite, &peak): (u8, &u8)| {
+            peak < 4 && peak != opposite && (edge.contains(&opposite) || !edge.contains(&peak))
+        };
+        let has_peaks = shape != CellShape::Tetrahedron || (0..).zip(&peaks).all(suits);
+        (shape.is_simplex() && a != b && a.max(b) < count && flag < 2 && has_peaks).then_some(
+            Self {
+                edge,
+                peaks,
+                flagged: flag == 1,
+            },
+        )
+    }
+
     /// Longest edges first. Node indices break ties, so that all cells rank edges alike.
     fn initial(mesh: &MeshData, cell: usize) -> Self {
         let (shape, nodes) = (mesh.cell_type(cell).shape(), mesh.cell_nodes(cell));
