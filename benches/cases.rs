@@ -13,7 +13,7 @@
 //! residual of 1e-8. There `first` runs from the arrays to the solution, `again` is the solver's
 //! share of that, and `check` is b'u.
 //!
-//! The method and the results are in `docs/performance.md`.
+//! The method and the results are in `docs/performance.md` and `docs/solvers.md`.
 
 use std::error::Error;
 use std::process::ExitCode;

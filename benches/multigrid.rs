@@ -73,7 +73,7 @@ fn main() -> Result<()> {
         .filter(|a| a != "--bench")
         .collect();
     if files.is_empty() {
-        for size in [0.03, 0.02, 0.01, 0.0045, 0.0028, 0.0014, 0.001] {
+        for size in [0.02, 0.01, 0.0045, 0.002, 0.0014, 0.001] {
             let square = Mesher::new(Outline::rectangle([0.0; 2], [1.0; 2]), size);
             problems(&square.hole(Outline::circle([0.5; 2], 0.2)).build()?)?;
         }

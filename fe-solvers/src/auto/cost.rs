@@ -23,7 +23,7 @@ const AFFORDABLE_ENTRIES: f64 = 2.5e8;
 pub fn is_small(unknowns: usize, dimension: Option<usize>) -> bool {
     match dimension {
         Some(0 | 1) => true,
-        Some(2) => unknowns < 100_000,
+        Some(2) => unknowns < 200_000,
         Some(_) => unknowns < 15_000,
         None => unknowns < 50_000,
     }

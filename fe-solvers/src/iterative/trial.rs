@@ -26,8 +26,11 @@ const SUSPECT: f64 = 1e-13;
 /// A matrix that amplifies noise by this much is left to a method that can judge it.
 const LARGEST_GROWTH: f64 = 1e10;
 
-/// The iterations that a trial may take without asking for its limit.
-const GRANTED: usize = 30;
+/// The iterations that a trial may take without asking for its limit: twice the usual number.
+const GRANTED: usize = 15;
+
+/// So many iterations of GMRES that do not halve the residual are a stall.
+const PATIENCE: usize = 60;
 
 impl<T: Number> Krylov<T> {
     /// Returns the number of iterations. `limit` is called only if they are many.
@@ -49,7 +52,7 @@ impl<T: Number> Krylov<T> {
             let options = Options {
                 tolerance: REMOVED / (rhs.len() as f64).sqrt(),
                 max_iterations: Some(iterations),
-                patience: Some(2 * GRANTED),
+                patience: Some(PATIENCE),
                 ..self.options
             };
             (self.iterate(&options, &rhs, &mut x)).map(|report| report.iterations)
