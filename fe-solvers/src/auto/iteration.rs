@@ -50,6 +50,7 @@ impl<T: Number> Iteration<T> {
             let affordable = this.direct().factorisation / cost::iteration(matrix);
             (affordable / TOTAL_PER_TRIAL).min(LONGEST_TRIAL) as usize
         })?;
+        this.krylov.options.is_regular = true;
         // A solve that takes far longer than the trial has met something that the trial did not.
         this.krylov.options.max_iterations = Some(50 + 10 * trial);
         Ok(this)

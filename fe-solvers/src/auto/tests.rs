@@ -104,6 +104,23 @@ fn units_and_contrasts_are_not_singular() {
 }
 
 #[test]
+fn rounding_alone_does_not_lead_to_a_factorisation() {
+    // A stiff half, held by a soft one: the rounding of its equations exceeds 1e-6 of the load.
+    let grid = clamped(30, &[1]);
+    let conductivity = |x: [f64; 2]| if x[0] < 0.5 { 1.0 } else { 1e9 };
+    let matrix = grid.matrix(|u, v, x| conductivity(x) * laplace(u, v));
+    let load = grid.vector(|v, x| f64::from(x[0] > 0.5) * v.value);
+    let solution = switching(&matrix, &()).unwrap().solve(&load).unwrap();
+    assert_eq!(solution.report.method, CG);
+    // The condition number is about 1e13, so the entries settle about three digits.
+    assert_close(
+        &solution.x,
+        &grid.interpolate(|_, x| 0.5 * x[0].min(0.5)),
+        1e-2,
+    );
+}
+
+#[test]
 fn many_solves_lead_to_a_factorisation() {
     let matrix = clamped(30, &[1]).matrix(|u, v, _| laplace(u, v));
     let solver = switching(&matrix, &()).unwrap();

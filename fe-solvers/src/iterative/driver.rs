@@ -135,7 +135,7 @@ impl<T: Number> Krylov<T> {
             report.history.push(0.0);
             return Ok(report);
         }
-        let mut measure = Measure::new(system, rhs, options.tolerance);
+        let mut measure = Measure::new(system, rhs, options);
         let mut monitor = Monitor::new(options, size);
         let mut r = vec![T::zero(); size];
         loop {

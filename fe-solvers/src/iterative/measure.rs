@@ -4,6 +4,7 @@
 //! system, which does not depend on units, but which a penalty or a strongly loaded field can
 //! dominate. The second takes each field by itself, with every row brought near 1.
 
+use super::methods::Options;
 use super::system::{System, probe};
 use crate::{Number, SolveError, matrix, vector};
 
@@ -11,7 +12,8 @@ use crate::{Number, SolveError, matrix, vector};
 pub const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 /// A residual that rounding keeps above the tolerance is accepted up to this. Without a limit a
-/// singular system would pass, whose iterates grow until rounding covers any residual.
+/// singular system would pass, whose iterates grow until rounding covers any residual. A
+/// regular one needs no limit: a factorisation would leave as much.
 const ROUNDING_LIMIT: f64 = 1e-6;
 
 /// A field may have little or no load of its own. Its residual is then measured against this share
@@ -55,16 +57,22 @@ pub struct Measure<'a, T: Number> {
     system: &'a System<T>,
     rhs: &'a [T],
     tolerance: f64,
+    rounding_limit: f64,
     /// For each field, the largest norm of `|A| |x| + |b|` so far.
     peaks: Vec<f64>,
 }
 
 impl<'a, T: Number> Measure<'a, T> {
-    pub fn new(system: &'a System<T>, rhs: &'a [T], tolerance: f64) -> Self {
+    pub fn new(system: &'a System<T>, rhs: &'a [T], options: &Options) -> Self {
         Self {
             system,
             rhs,
-            tolerance,
+            tolerance: options.tolerance,
+            rounding_limit: if options.is_regular {
+                1.0
+            } else {
+                ROUNDING_LIMIT
+            },
             peaks: vec![0.0; system.fields.count],
         }
     }
@@ -88,8 +96,8 @@ impl<'a, T: Number> Measure<'a, T> {
         };
         let ([left, load, terms], remainder) = (norms[0], norms[1][0]);
         let mut residual = left / load;
-        let mut converged =
-            residual <= self.tolerance || (residual <= ROUNDING_LIMIT && left <= ROUNDING * terms);
+        let mut converged = residual <= self.tolerance
+            || (residual <= self.rounding_limit && left <= ROUNDING * terms);
         for (&[left, load, terms], peak) in norms[2..].iter().zip(&mut self.peaks) {
             *peak = peak.max(terms);
             // A field whose solution is zero shrinks with its residual, and would never pass.

@@ -33,6 +33,8 @@ pub struct Options {
     pub max_iterations: Option<usize>,
     pub patience: Option<usize>,
     pub allow_singular: bool,
+    /// Whether a trial has shown that the matrix is not singular.
+    pub is_regular: bool,
 }
 
 impl Options {
@@ -43,6 +45,7 @@ impl Options {
             max_iterations: None,
             patience: None,
             allow_singular: false,
+            is_regular: false,
         }
     }
 

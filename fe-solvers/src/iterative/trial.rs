@@ -99,6 +99,8 @@ fn shrink_noise<T: Number>(
         }
         if dot(&x, &r).re() <= SUSPECT * left * left {
             check_stiffness(matrix, weights, &x)?;
+            // The residual of so soft a mode is lost in the rounding of the earlier ones.
+            matrix::multiply(matrix, &x, &mut r);
         }
         let residual = left / (size as f64).sqrt();
         if iterations >= GRANTED && iterations >= limit() {
