@@ -80,8 +80,12 @@ pub(crate) fn with_opacity([r, g, b, _]: Colour, opacity: f64) -> Colour {
     [r, g, b, (255.0 * opacity) as u8]
 }
 
+/// How light a colour looks, from 0 to 255.
+pub(crate) fn luma([r, g, b, _]: Colour) -> f64 {
+    0.3 * f64::from(r) + 0.59 * f64::from(g) + 0.11 * f64::from(b)
+}
+
 /// A colour for a thin line that shows on this background.
-pub(crate) fn contrast([r, g, b, _]: Colour) -> Colour {
-    let luma = 0.3 * f64::from(r) + 0.59 * f64::from(g) + 0.11 * f64::from(b);
-    with_opacity(if luma < 105.0 { WHITE } else { INK }, 0.7)
+pub(crate) fn contrast(background: Colour) -> Colour {
+    with_opacity(if luma(background) < 105.0 { WHITE } else { INK }, 0.7)
 }

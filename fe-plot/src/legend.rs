@@ -81,7 +81,7 @@ pub fn list_width(names: &[&str]) -> f64 {
     names.iter().map(width).fold(0.0, f64::max).ceil()
 }
 
-/// Writes as many names as fit to the right of a point, and returns the centre of the symbol of each.
+/// Writes as many names as fit to the right of a point, and returns the centres of their symbols.
 pub fn list(drawing: &mut Drawing, [left, top]: Point, names: &[&str]) -> Vec<Point> {
     let rows = (((drawing.size[1] as f64 - top - 4.0) / ROW) as usize).max(1);
     let shown = if names.len() > rows {

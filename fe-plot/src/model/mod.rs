@@ -7,14 +7,14 @@ mod groups;
 pub use arrows::Arrow;
 pub use groups::Groups;
 
-use crate::colour::{Colour, FAINT, INK, MUTED, PLAIN, Palette, contrast, with_opacity};
+use crate::colour::{Colour, FAINT, INK, MUTED, PLAIN, Palette, WHITE, luma, with_opacity};
 use crate::error::Result;
 use crate::field::Quantity;
 use crate::legend::Legend;
 use crate::plot::Subject;
 use crate::scene::{Content, Scene, Units};
 use crate::ticks::number;
-use crate::vector::{Bounds, Vector, dot, unit};
+use crate::vector::{Bounds, Vector, add_scaled, cross, dot, sub, unit};
 use crate::view::Camera;
 
 /// The longer side of a model in a picture of no given size, in pixels.
@@ -159,6 +159,19 @@ impl Model {
             size: options.size,
         })
     }
+
+    /// The normal at each point. Cells share no point, so each is shaded on its own.
+    pub fn normals(&self) -> Vec<Vector> {
+        let mut normals = vec![[0.0; 3]; self.points.len()];
+        for triangle in &self.triangles {
+            let [a, b, c] = triangle.map(|k| self.points[k as usize]);
+            let normal = unit(cross(sub(b, a), sub(c, a)));
+            for &k in triangle {
+                normals[k as usize] = add_scaled(normals[k as usize], 1.0, normal);
+            }
+        }
+        normals.into_iter().map(unit).collect()
+    }
 }
 
 /// The camera, whether it sees a plane face on, and whether the model fills three dimensions.
@@ -255,24 +268,21 @@ fn lines(
         |&(ends, class): &(_, u32)| line(scene, ends, groups.entries[class as usize - 1].colour);
     let layer = |lines, width, role| Layer { lines, width, role };
     let are_joints = scene.triangles.is_empty();
-    let mut layers = Vec::new();
-    // A rim keeps a pale rod in sight on white.
-    layers.push(layer(plain(&scene.rods, FAINT), 4.6, Role::Plain));
-    layers.push(layer(scene.rods.iter().map(rod).collect(), 3.6, Role::Rods));
+    let mut layers = vec![
+        // A rim keeps a pale rod in sight on white.
+        layer(plain(&scene.rods, FAINT), 4.6, Role::Plain),
+        layer(scene.rods.iter().map(rod).collect(), 3.6, Role::Rods),
+    ];
     if edges {
-        let edge = |&ends: &[u32; 2]| {
-            let colour = if are_joints {
-                INK
-            } else {
-                with_opacity(contrast(ground(ends)), 0.55)
-            };
-            line(scene, ends, colour)
+        // All have one colour, for a change from dark to light would read as part of the field.
+        let lightness: f64 = scene.edges.iter().map(|&ends| luma(ground(ends))).sum();
+        let (colour, width) = match lightness / scene.edges.len() as f64 {
+            _ if are_joints => (INK, 7.0),
+            ..125.0 => (with_opacity(WHITE, 0.5), 0.9),
+            _ => (with_opacity(INK, 0.6), 0.9),
         };
-        let (lines, width) = (
-            scene.edges.iter().map(edge).collect(),
-            if are_joints { 7.0 } else { 0.9 },
-        );
-        layers.push(layer(lines, width, Role::Edges(scene.cell_width())));
+        let role = Role::Edges(scene.cell_width());
+        layers.push(layer(plain(&scene.edges, colour), width, role));
     }
     layers.push(layer(
         colouring::contours(scene, contours, palette),

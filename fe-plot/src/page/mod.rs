@@ -1,10 +1,13 @@
 //! Pages of HTML that need no other file.
 
+mod weld;
+
 use base64::{Engine, engine::general_purpose::STANDARD};
 
 use crate::drawing::{Drawing, escape};
 use crate::model::{Layer, Model, Role};
 use crate::view::{self, Medium};
+use weld::Welded;
 
 /// A page with a fixed picture.
 pub fn still(title: &str, drawing: &Drawing) -> String {
@@ -52,7 +55,8 @@ fn page(title: &str, body: &str) -> String {
 
 /// The model as JSON, with arrays in little-endian base64. It holds none of the user's text.
 fn data(model: &Model) -> String {
-    let indices = model
+    let welded = Welded::new(model);
+    let indices = welded
         .triangles
         .iter()
         .flatten()
@@ -69,9 +73,10 @@ fn data(model: &Model) -> String {
         .as_ref()
         .map(|bar| format!("{:?}", bar.range));
     format!(
-        r#"{{"points":"{}","levels":"{}","triangles":"{}","palette":"{}","arrows":"{}","layers":[{}],"angles":{:?},"lit":{},"range":{}}}"#,
-        floats(model.points.iter().flatten().copied()),
-        floats(model.levels.iter().copied()),
+        r#"{{"points":"{}","levels":"{}","triangles":"{}","palette":"{}","arrows":"{}",
+"layers":[{}],"angles":{:?},"lit":{},"range":{}}}"#,
+        floats(welded.points.iter().flatten().map(|&x| x.into())),
+        floats(welded.levels.iter().map(|&x| x.into())),
         STANDARD.encode(indices.collect::<Vec<_>>()),
         STANDARD.encode(model.palette.0.as_flattened()),
         floats(arrows),

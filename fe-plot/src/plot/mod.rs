@@ -168,7 +168,7 @@ impl Plot {
         self
     }
 
-    /// Colours the groups of a mesh, and lists their names. Where groups overlap, the smallest shows.
+    /// Colours the groups of a mesh and lists their names. Where they overlap, the smallest shows.
     ///
     /// The surface of a solid shows the groups of cells if there are several, and otherwise those
     /// of facets. Any other picture shows both.
@@ -183,7 +183,7 @@ impl Plot {
         self
     }
 
-    /// Draws the arrows of a vector function on the same mesh, or of the first field of a mixed one.
+    /// Draws the arrows of a vector function on the same mesh, or of a mixed one's first field.
     pub fn arrows<const D: usize, K, T: Number>(mut self, vectors: &Function<D, K, T>) -> Self {
         self.options.arrows = Arrows::Of(Field::all_of(vectors).swap_remove(0));
         self
@@ -195,7 +195,7 @@ impl Plot {
         self
     }
 
-    /// Moves each point by a vector function on the same mesh, or by the first field of a mixed one.
+    /// Moves each point by a vector function on the same mesh, or by a mixed one's first field.
     /// A scalar lifts a plane mesh into a surface.
     ///
     /// The displacement is scaled so that it shows, and the picture states the factor.

@@ -131,8 +131,8 @@ impl Content<'_> {
         let mut level = slice
             .point
             .map_or(middle, |point| dot(self.units.local(point), normal));
-        // A plane through faces, edges or vertices is moved inwards by less than can be seen, and by
-        // more than the rounding of a mesh file. It then cuts each cell in a proper polygon.
+        // A plane through faces, edges or vertices is moved inwards by less than can be seen,
+        // and by more than the rounding of a mesh file. It then cuts each cell in a proper polygon.
         level += 1e-6
             * (high - low)
             * if level > middle + 1e-3 * (high - low) {
@@ -229,7 +229,7 @@ fn march(tetrahedra: &Tetrahedra, map: &Table, nodes: &[f64]) -> Vec<[Corner; 3]
     let mut triangles = Vec::new();
     for mut corners in tetrahedra.corners.iter().copied() {
         let below = corners.iter().filter(|&&k| heights[k] < 0.0).count();
-        if below % 4 == 0 {
+        if below == 0 || below == 4 {
             continue;
         }
         corners.sort_by(|&a, &b| heights[a].total_cmp(&heights[b]));

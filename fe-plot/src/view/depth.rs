@@ -4,9 +4,7 @@ use super::camera::Projection;
 use crate::colour::{INK, mix};
 use crate::drawing::Image;
 use crate::model::Model;
-use crate::vector::{
-    Bounds, Shadow, Vector, add_scaled, between, cross, dot, is_inside, sub, unit,
-};
+use crate::vector::{Bounds, Shadow, Vector, between, dot, is_inside};
 
 const NONE: u32 = u32::MAX;
 /// By how many pixels a line may lie behind a surface and still count as on it.
@@ -138,7 +136,7 @@ impl<'a> Depth<'a> {
         let (model, lamp) = (self.model, self.projection.camera.lamp());
         let light = |normal| 0.62 + 0.38 * dot(normal, lamp).abs();
         let lights: Vec<_> = match model.is_lit {
-            true => normals(model).into_iter().map(light).collect(),
+            true => model.normals().into_iter().map(light).collect(),
             false => vec![1.0; model.points.len()],
         };
         let mut image = Image::blank(self.size);
@@ -193,17 +191,4 @@ impl<'a> Depth<'a> {
 
 fn height(weights: [f64; 3], corners: &[Vector; 3]) -> f64 {
     dot(weights, [corners[0][2], corners[1][2], corners[2][2]])
-}
-
-/// The normal at each point. Cells share no point, so a curved one is smooth and a flat one flat.
-fn normals(model: &Model) -> Vec<Vector> {
-    let mut normals = vec![[0.0; 3]; model.points.len()];
-    for triangle in &model.triangles {
-        let [a, b, c] = triangle.map(|k| model.points[k as usize]);
-        let normal = unit(cross(sub(b, a), sub(c, a)));
-        for &k in triangle {
-            normals[k as usize] = add_scaled(normals[k as usize], 1.0, normal);
-        }
-    }
-    normals.into_iter().map(unit).collect()
 }

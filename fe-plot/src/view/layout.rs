@@ -102,7 +102,7 @@ impl Layout {
     }
 
     /// Draws all but the model.
-    pub fn furnish(&self, model: &Model, drawing: &mut Drawing) {
+    pub fn furnish(&self, model: &Model, notes: &[String], drawing: &mut Drawing) {
         let [right, middle] = self.frame.at(1.0, 0.5);
         let top = (middle - 0.5 * self.height).round();
         let tall = Rect::new([self.frame.left, top], [self.frame.width, self.height]);
@@ -113,7 +113,7 @@ impl Layout {
             None => triad(drawing, model.camera, [44.0, self.size[1] as f64 - 46.0]),
         }
         let [x, y] = self.size.map(|side| side as f64 - 14.0);
-        let notes = model.notes.join(" · ");
+        let notes = notes.join(" · ");
         let size = (12.0 * (x - 8.0) / text_width(&notes, 12.0)).min(12.0);
         let notes = drawing.text([x, y], &notes, Anchor::End);
         (notes.size, notes.colour) = (size, MUTED);

@@ -42,6 +42,14 @@ pub fn draw(model: &Model, medium: Medium) -> Drawing {
         .map(|x| model.camera.see(x));
     let layout = Layout::new(model, Bounds::of(seen));
     let projection = layout.projection;
+    // Edges this close would only blacken the surface.
+    let is_crowded =
+        |layer: &&Layer| matches!(layer.role, Role::Edges(gap) if gap * projection.scale < 1.5);
+    let (crowded, others): (Vec<_>, Vec<_>) = others.into_iter().partition(is_crowded);
+    let remark = crowded
+        .first()
+        .map(|_| "cells too small to draw".to_owned());
+    let notes: Vec<_> = model.notes.iter().cloned().chain(remark).collect();
 
     let fills = (model.is_flat && medium == Medium::Paths)
         .then(|| bands::fills(model, &|x| layout.place(projection.apply(x))))
@@ -68,7 +76,7 @@ pub fn draw(model: &Model, medium: Medium) -> Drawing {
         .chain(&others)
         .for_each(|layer| painter.layer(layer));
     painter.arrows(&model.arrows);
-    layout.furnish(model, &mut painter.drawing);
+    layout.furnish(model, &notes, &mut painter.drawing);
     painter.drawing
 }
 
@@ -84,10 +92,6 @@ impl Painter<'_> {
         let projection = self.layout.projection;
         let mut width = layer.width;
         if let Role::Edges(spacing) = layer.role {
-            // Edges this close would only blacken the surface.
-            if spacing * projection.scale < 1.5 {
-                return;
-            }
             width *= (spacing * projection.scale / 14.0).clamp(0.25, 1.0);
         }
         let project = |line: &Line| (line.ends.map(|x| projection.apply(x)), line.colour);

@@ -196,6 +196,10 @@ fn cells_smaller_than_a_pixel_leave_no_holes() -> Result<()> {
     let reading = Reading::new(u.plot().edges(true).size(340, 300), [0.0, 1.0]);
     assert!(reading.filled() > 0.999);
     reading.shows_all_over(|[x, _]| x);
+    assert_texts(
+        &u.space().mesh().plot().size(340, 300).to_svg()?,
+        &["cells too small to draw"],
+    );
     Ok(())
 }
 
