@@ -66,6 +66,31 @@ impl MeshBuilder {
         memory::reserve(&mut self.node_labels, count);
     }
 
+    /// Adds `count` nodes that several threads decode into place, unless a coordinate is not
+    /// finite. `decode(first, labels, points)` fills the slices from node `first` on.
+    #[doc(hidden)]
+    pub fn decode_nodes(
+        &mut self,
+        count: usize,
+        decode: impl Fn(usize, &mut [u64], &mut [[f64; 3]]) + Sync,
+    ) -> bool {
+        const BATCH: usize = 1 << 12;
+        let start = self.points.len();
+        memory::grow(&mut self.points, count, [0.0; 3]);
+        memory::grow(&mut self.node_labels, count, 0);
+        let labels = self.node_labels[start..].par_chunks_mut(BATCH);
+        let batches = labels.zip(self.points[start..].par_chunks_mut(BATCH));
+        let is_finite = batches.enumerate().all(|(batch, (labels, points))| {
+            decode(batch * BATCH, labels, points);
+            (points.as_flattened().iter()).fold(true, |all, x| all & x.is_finite())
+        });
+        if !is_finite {
+            self.points.truncate(start);
+            self.node_labels.truncate(start);
+        }
+        is_finite
+    }
+
     /// The position of the node with this index, if there is one.
     pub fn point(&self, node: u32) -> Option<[f64; 3]> {
         self.points.get(node as usize).copied()

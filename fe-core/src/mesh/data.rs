@@ -94,6 +94,38 @@ impl Source {
 
     /// The box round the nodes that are in a cell.
     pub fn bounds(&self) -> Bounds {
+        // Mostly the outermost nodes are in cells, and looking for six is faster than marking all.
+        let parts = self.points.par_chunks(CHUNK);
+        let boxes: Vec<_> = parts.map(|part| Bounds::of(part.iter().copied())).collect();
+        let all = Bounds::round(boxes.iter().copied());
+        let outermost = |axis: usize, value: f64| {
+            let touches = |part: &Bounds| part.lower[axis] == value || part.upper[axis] == value;
+            let first = boxes.iter().position(touches)? * CHUNK;
+            let within = self.points[first..].iter().position(|x| x[axis] == value)?;
+            Some(((first + within) as u32, AtomicBool::new(false)))
+        };
+        let sides =
+            (0..3).flat_map(|axis| [all.lower, all.upper].map(|x| outermost(axis, x[axis])));
+        let Some(sides) = sides.collect::<Option<Vec<_>>>() else {
+            return self.bounds_by_marking();
+        };
+        self.cells
+            .all_nodes()
+            .par_chunks(CHUNK / 8)
+            .for_each(|nodes| {
+                for (node, is_used) in sides.iter().filter(|side| !side.1.load(Relaxed)) {
+                    if nodes.contains(node) {
+                        is_used.store(true, Relaxed);
+                    }
+                }
+            });
+        match sides.iter().all(|side| side.1.load(Relaxed)) {
+            true => all,
+            false => self.bounds_by_marking(),
+        }
+    }
+
+    fn bounds_by_marking(&self) -> Bounds {
         let used: Vec<_> = self.points.iter().map(|_| AtomicBool::new(false)).collect();
         self.cells.all_nodes().par_chunks(CHUNK).for_each(|nodes| {
             let used = &used[..];

@@ -10,11 +10,13 @@ use memmap2::MmapMut;
 /// The size of a huge page on most machines.
 const HUGE_PAGE: usize = 2 << 20;
 
-/// A copy of a file, so that nothing can change or truncate it while it is parsed.
+/// The contents of a file, which nothing can change or truncate while they are parsed.
 pub(super) enum Bytes {
     Small(Vec<u8>),
     /// Anonymous memory, and how much of it is filled.
     Large(MmapMut, usize),
+    #[cfg(target_os = "linux")]
+    Leased(super::lease::Leased),
 }
 
 impl Deref for Bytes {
@@ -24,11 +26,13 @@ impl Deref for Bytes {
         match self {
             Self::Small(bytes) => bytes,
             Self::Large(memory, len) => &memory[..*len],
+            #[cfg(target_os = "linux")]
+            Self::Leased(bytes) => bytes,
         }
     }
 }
 
-/// A large file goes to huge pages: on small ones, the faults take longer than parsing a binary
+/// The copy of a large file goes to huge pages: on small ones, the faults take longer than parsing a binary
 /// file does (`benches/read.rs`).
 pub(super) fn load(path: &Path) -> io::Result<Bytes> {
     let mut file = File::open(path)?;
@@ -37,6 +41,10 @@ pub(super) fn load(path: &Path) -> io::Result<Bytes> {
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes)?;
         return Ok(Bytes::Small(bytes));
+    }
+    #[cfg(target_os = "linux")]
+    if let Some(leased) = super::lease::Leased::new(&file) {
+        return Ok(Bytes::Leased(leased));
     }
     let mut memory = MmapMut::map_anon(len.next_multiple_of(HUGE_PAGE))?;
     // This is only advice, which a kernel may decline.

@@ -11,6 +11,8 @@ pub(crate) mod encoding;
 mod error;
 mod foreign;
 mod gmsh;
+#[cfg(target_os = "linux")]
+mod lease;
 mod load;
 mod medit;
 mod nodes;

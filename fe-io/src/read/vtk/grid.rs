@@ -68,13 +68,9 @@ impl Piece<'_> {
         let Array {
             components, values, ..
         } = &self.points;
-        std::array::from_fn(|a| {
-            if a < *components {
-                values.get(index * components + a)
-            } else {
-                0.0
-            }
-        })
+        let mut x = [0.0; 3];
+        values.reals(index * components, &mut x[..*components]);
+        x
     }
 }
 
@@ -222,7 +218,11 @@ impl Grid {
         let (mut nodes, mut rows) = (Vec::new(), Rows::default());
         memory::reserve(&mut nodes, piece.point_count);
         self.builder.reserve_nodes(piece.point_count);
-        for index in 0..piece.point_count {
+        if self.positions.is_none() && self.add_finite_points(piece) {
+            nodes.extend(0..piece.point_count as u32);
+            rows.push(0, piece.point_count);
+        }
+        for index in nodes.len()..piece.point_count {
             let (x, label) = (piece.point(index), self.point_label);
             self.point_label += 1;
             if let Some(value) = x.iter().find(|x| !x.is_finite()) {
@@ -259,6 +259,24 @@ impl Grid {
         }
         self.point_data.extend(&piece.point_data, &rows);
         Ok(nodes)
+    }
+
+    /// Adds the points of the only piece on several threads, if they are spatial and finite.
+    fn add_finite_points(&mut self, piece: &Piece) -> bool {
+        piece.points.components == 3
+            && piece.point_count > 0
+            && self
+                .builder
+                .decode_nodes(piece.point_count, |first, labels, points| {
+                    labels
+                        .iter_mut()
+                        .zip(first as u64..)
+                        .for_each(|(label, index)| *label = index);
+                    piece
+                        .points
+                        .values
+                        .reals(3 * first, points.as_flattened_mut());
+                })
     }
 
     fn add_cells(&mut self, piece: &Piece, nodes: &[u32], text: &Scanner) -> Scan<()> {

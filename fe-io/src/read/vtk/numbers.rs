@@ -140,9 +140,44 @@ impl<'a> Numbers<'a> {
 
     /// Appends some entries to `out`.
     pub fn append_to(&self, out: &mut Vec<f64>, range: Range<usize>) {
-        memory::reserve(out, range.len());
-        let entries = range.into_par_iter().with_min_len(1 << 16);
-        out.par_extend(entries.map(|index| self.get(index)));
+        const CHUNK: usize = 1 << 15;
+        let start = out.len();
+        memory::grow(out, range.len(), 0.0);
+        let chunks = out[start..].par_chunks_mut(CHUNK).enumerate();
+        chunks.for_each(|(chunk, out)| self.reals(range.start + chunk * CHUNK, out));
+    }
+
+    /// Fills `out` with the entries from `first` on.
+    pub fn reals(&self, first: usize, out: &mut [f64]) {
+        if let Storage::Binary {
+            bytes,
+            kind,
+            is_big_endian,
+        } = &self.storage
+        {
+            macro_rules! read {
+                ($type:ty) => {{
+                    let pairs = out.iter_mut().zip(&bytes.as_chunks().0[first..]);
+                    match is_big_endian {
+                        true => {
+                            pairs.for_each(|(x, &word)| *x = <$type>::from_be_bytes(word).into())
+                        }
+                        false => {
+                            pairs.for_each(|(x, &word)| *x = <$type>::from_le_bytes(word).into())
+                        }
+                    }
+                }};
+            }
+            match kind {
+                Kind::I32 => return read!(i32),
+                Kind::F32 => return read!(f32),
+                Kind::F64 => return read!(f64),
+                _ => {}
+            }
+        }
+        for (x, index) in out.iter_mut().zip(first..) {
+            *x = self.get(index);
+        }
     }
 
     /// Puts some entries in place of `out`'s, as whole numbers.

@@ -84,19 +84,32 @@ impl Run<'_> {
         cells
             .connectivity
             .wholes(start..start + count * width, numbers);
-        let records = numbers.chunks_exact(width).zip(nodes.chunks_exact_mut(len));
-        for (taken, (record, nodes)) in records.enumerate() {
+        // With the width a constant, the loop over the nodes is unrolled.
+        match order {
+            [0, 1, 2] => self.copy(&[0, 1, 2], prefix, numbers, nodes),
+            [0, 1, 2, 3] => self.copy(&[0, 1, 2, 3], prefix, numbers, nodes),
+            _ => self.copy(order, prefix, numbers, nodes),
+        }
+    }
+
+    /// Takes cells from their records, each after `prefix` numbers, until one is unusual.
+    #[inline(always)]
+    fn copy(&self, order: &[usize], prefix: usize, records: &[i64], nodes: &mut [u32]) -> usize {
+        let (len, mut taken) = (order.len(), 0);
+        let records = records.chunks_exact(prefix + len);
+        for (record, nodes) in records.zip(nodes.chunks_exact_mut(len)) {
             let mut is_usual = prefix == 0 || record[0] == len as i64;
+            let record = &record[prefix..][..len];
             for (node, &place) in nodes.iter_mut().zip(order) {
-                let point = record[prefix + place];
-                is_usual &= (point as u64) < self.points as u64;
-                *node = point as u32;
+                is_usual &= (record[place] as u64) < self.points as u64;
+                *node = record[place] as u32;
             }
             if !is_usual {
-                return taken;
+                break;
             }
+            taken += 1;
         }
-        count
+        taken
     }
 }
 
