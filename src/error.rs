@@ -10,7 +10,9 @@ use fe_core::space::{SpaceError, Unknown};
 use fe_io::{CheckpointError, ReadError, WriteError};
 use fe_solvers::{EigenError, NewtonError, SingularCause, SolveError, TimeError};
 
+use crate::derived::DerivedError;
 use crate::forms::ElasticError;
+use crate::probe::{ProbeError, TableError};
 
 /// The result of anything in this library, as in `fn main() -> weakform::Result<()>`.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -42,6 +44,15 @@ pub enum Error {
     /// A form cannot be assembled or evaluated.
     #[error(transparent)]
     Form(#[from] FormError),
+    /// A probe cannot be made or read, or a function cannot be transferred.
+    #[error(transparent)]
+    Probe(#[from] ProbeError),
+    /// A table cannot be built, written or read.
+    #[error(transparent)]
+    Table(#[from] TableError),
+    /// A functional cannot be made into a function.
+    #[error(transparent)]
+    Derived(#[from] DerivedError),
     /// The equations do not determine the solution.
     #[error("the system is singular: the equations do not determine {unknown}. {cause}")]
     #[non_exhaustive]

@@ -14,6 +14,7 @@ extern crate self as weakform;
 #[path = "private.rs"]
 pub mod __private;
 mod checkpoint;
+pub mod derived;
 mod eigen;
 mod error;
 pub mod forms;
@@ -22,6 +23,7 @@ mod literals;
 mod nonlinear;
 mod output;
 pub mod prelude;
+pub mod probe;
 mod structure;
 pub mod time;
 
@@ -67,6 +69,10 @@ mod manual {
     mod refinement {}
     #[doc = include_str!("../docs/spaces.md")]
     mod spaces {}
+    #[doc = include_str!("../docs/probes.md")]
+    mod probes {}
+    #[doc = include_str!("../docs/derived.md")]
+    mod derived {}
     #[doc = include_str!("../docs/constraints.md")]
     mod constraints {}
     #[doc = include_str!("../docs/markers.md")]

@@ -2,6 +2,7 @@
 
 pub use crate::checkpoint::Checkpoint;
 pub use crate::coefficient::{ByCell, ByRegion, IntoCoefficient, QuadratureState};
+pub use crate::derived::{Derive, Elastic};
 pub use crate::element::{
     Argyris, BrezziDouglasMarini, Bubble, CrouzeixRaviart, Discontinuous, Enriched, Hermite,
     Lagrange, Mini, Morley, Nedelec, RaviartThomas, Serendipity,
@@ -17,6 +18,7 @@ pub use crate::mesh::{
 pub use crate::operators::*;
 #[cfg(feature = "plot")]
 pub use crate::plot::{Chart, ColourMap, Plottable};
+pub use crate::probe::{Gradient, Location, Probe, Sample, Table, Transfer};
 pub use crate::reference::CellType;
 pub use crate::shape::{FacetPoint, InteriorFacetPoint, Linear, Matrix, Point, Scalar, Vector};
 pub use crate::solvers::{

@@ -19,6 +19,8 @@ mod write;
 #[doc(inline)]
 pub use checkpoint::CheckpointError;
 pub use matrix_market::{read_matrix, read_vector, write_matrix, write_vector};
+#[doc(hidden)]
+pub use read::decode_text;
 pub use read::{Place, ReadError, read_any_mesh, read_mesh};
 pub use results::Results;
 pub use series::TimeSeries;

@@ -10,6 +10,7 @@ mod compile_errors;
 mod constraints;
 mod convergence;
 mod default_solver;
+mod derived;
 mod distortion;
 mod eigen;
 mod elements;
@@ -27,6 +28,7 @@ mod one_interval;
 mod pitfalls;
 #[cfg(feature = "plot")]
 mod plot;
+mod probes;
 mod programs;
 mod ready_made;
 mod reference_forms;

@@ -107,6 +107,32 @@ fn the_default_degree_follows_the_integrand() -> Result<()> {
 }
 
 #[test]
+fn no_point_is_lost_and_none_outside_is_accepted() -> Result<()> {
+    let (sin, cos) = 0.3_f64.sin_cos();
+    for scale in [1e-6, 1.0, 1e6] {
+        let turn = |[x, y]: [f64; 2]| [cos * x - sin * y, sin * x + cos * y].map(|x| scale * x);
+        let mesh = crossed().map_points(turn)?;
+        let mut points = NODES.map(turn).to_vec();
+        for cell in CELLS.chunks(3) {
+            for k in 0..3 {
+                let [a, b] = [cell[k], cell[(k + 1) % 3]].map(|node| mesh.point(node));
+                points.push([0, 1].map(|axis| 0.5 * (a[axis] + b[axis])));
+            }
+        }
+        let found = Probe::at(&mesh, &points)?.locations();
+        assert_eq!(found, [Location::Inside; 17], "at scale {scale}");
+    }
+    let outside = Probe::at(&crossed(), &[[2.0, 2.0]])?;
+    assert_eq!(outside.locations(), [Location::Outside]);
+
+    let corners = [[0.0, 0.0], [2.0, 0.0], [1.5, 1.0], [0.0, 2.0]];
+    let mesh = Mesh::new(&corners, CellType::Quadrilateral4, &[0, 1, 2, 3])?;
+    let u = Space::scalar(&mesh, Lagrange(1))?.interpolate(|[x, y]| 1.0 + 2.0 * x + 3.0 * y)?;
+    close(Probe::at(&mesh, &[[1.0, 0.5]])?.values(&u)?[0], 4.5);
+    Ok(())
+}
+
+#[test]
 fn a_failed_solve_is_an_error() -> Result<()> {
     let free = Constraints::new(&Space::scalar(&crossed(), Lagrange(1))?);
     // A load of zero has solutions, but still no unique one.

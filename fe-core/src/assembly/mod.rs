@@ -29,6 +29,7 @@ mod multipliers;
 mod pattern;
 mod piola;
 mod point_values;
+mod pointwise;
 mod product;
 mod program;
 mod pullback;
@@ -50,22 +51,19 @@ pub use error::AssemblyError;
 pub use pattern::Pattern;
 pub(crate) use piola::Piola;
 pub use point_values::PointValues;
+pub use pointwise::{at, at_points, at_points_in_parts, at_sites, degree_on};
 pub(crate) use schedule::Schedule;
 pub use term::{Coefficient, Domain, Given, JetNumbers, Options, PointClosure, Term, Values};
 
 use crate::dofs::Field;
 use crate::kernel::Rank;
-use crate::mesh::{Cells, MeshData};
-use crate::reference::Rule;
-use domain::Grouper;
+use crate::mesh::MeshData;
 use error::Result;
-use integrand::{Arguments, Data, Integrand, check_length, unknown_count};
+use integrand::{Arguments, Integrand, check_length, unknown_count};
 use multipliers::Target;
 use scatter::MatrixSink;
 use schedule::Shared;
-use sinks::{CellSink, ChunkSink, PointSink, VectorSink};
-use tables::Tables;
-use task::{Memory, Task};
+use sinks::{CellSink, ChunkSink, VectorSink};
 
 /// Overwrites `values` with the entries of a matrix in the order of `pattern`: that of bilinear
 /// terms, and the tangent of nonlinear ones at `state`. Linear terms add nothing.
@@ -181,104 +179,6 @@ pub fn integral_by_cell(
     let sink = CellSink::new(mesh, bytemuck::cast_slice_mut(&mut by_cell), components);
     sweep::integrate(mesh, &integrands, &sink, options)?;
     Ok(by_cell)
-}
-
-/// Overwrites `target` with the values of real functionals at its points, or leaves it as it was
-/// on an error. The terms may read a clone of `target`.
-///
-/// A term with a domain of its own is zero outside it.
-pub fn at_points(terms: &[Term], target: &mut PointValues, options: Options) -> Result<()> {
-    let mesh = target.domain().mesh();
-    let arguments = Arguments {
-        complex: false,
-        ..value_arguments(mesh, None, None)
-    };
-    let integrands = Integrand::all(terms, arguments)?;
-    let mut domains = Vec::new();
-    for Integrand {
-        term, signature, ..
-    } in &integrands
-    {
-        let found = signature.result.components(mesh.space_dim());
-        let what = || format!("the result of form `{}`", signature.name);
-        check_length(target.components(), found, what)?;
-        domains.push(domain::restrict(term, target.domain())?);
-    }
-    let mut values = vec![0.0; target.values().len()];
-    let sink = PointSink {
-        target,
-        values: Shared::new(&mut values),
-    };
-    sweep::sweep(
-        mesh,
-        &integrands,
-        &domains,
-        Some(target.degree()),
-        &sink,
-        options,
-    )?;
-    target.values = Arc::new(values);
-    Ok(())
-}
-
-/// The components of functionals at the reference point `xi` of the cell at `position`.
-///
-/// A term with a domain of its own is zero outside it.
-pub fn at(
-    terms: &[Term],
-    mesh: &Arc<MeshData>,
-    position: usize,
-    xi: [f64; 3],
-) -> Result<Vec<Complex64>> {
-    let cells = mesh.cell_count();
-    if position >= cells {
-        return Err(AssemblyError::NoSuchCell { position, cells });
-    }
-    let mut values = vec![Complex64::ZERO; result_components(terms, mesh)?];
-    let rule = Rule {
-        points: vec![xi],
-        weights: vec![1.0],
-    };
-    let instructions = Options::default().instructions();
-    for integrand in &Integrand::all(terms, value_arguments(mesh, None, None))? {
-        let domain = domain::restrict(integrand.term, &Domain::Cells(Cells::all(mesh)))?;
-        if !matches!(domain, Domain::Cells(cells) if cells.contains(position)) {
-            continue;
-        }
-        for source in &integrand.coefficients {
-            if let Data::AtPoints(stored) = source.data {
-                return Err(stored.other_points(integrand.signature.name, source.name));
-            }
-        }
-        let Some(group) = Grouper::new(integrand)?.single(position as u32)? else {
-            continue;
-        };
-        let task = Task::new(
-            integrand,
-            group,
-            &rule,
-            true,
-            instructions,
-            &mut Tables::default(),
-        )?;
-        let mut evaluator = integrand.plan.evaluator(instructions);
-        task.run(
-            0..1,
-            &mut evaluator,
-            &mut Memory::default(),
-            |tile, _, entries| {
-                for (block, entry) in tile.blocks.iter().zip(entries) {
-                    let unit = if block.imaginary {
-                        Complex64::I
-                    } else {
-                        Complex64::ONE
-                    };
-                    values[block.test] += unit * entry.0[0];
-                }
-            },
-        )?;
-    }
-    Ok(values)
 }
 
 fn value_arguments<'a>(

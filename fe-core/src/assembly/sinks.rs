@@ -102,6 +102,8 @@ impl Sink for CellSink<'_> {
 pub(super) struct PointSink<'a> {
     pub target: &'a PointValues,
     pub values: Shared<'a, f64>,
+    /// The reals of each component of the result.
+    pub stride: usize,
 }
 
 impl Sink for PointSink<'_> {
@@ -128,7 +130,8 @@ impl Sink for PointSink<'_> {
                 .zip(entries.chunks_exact(tile.blocks.len()))
             {
                 for (block, entry) in tile.blocks.iter().zip(entries) {
-                    values[block.test] += entry.0[lane];
+                    values[block.test * self.stride + usize::from(block.imaginary)] +=
+                        entry.0[lane];
                 }
             }
         }

@@ -95,30 +95,28 @@ fn averages(
     Ok(integrals)
 }
 
-fn at(terms: &[Term], mesh: &Arc<MeshData>, x: [f64; 3]) -> Result<Vec<Complex64>, FormError> {
+/// Whether some term applies to the cell at a position, and all that do have their data there.
+pub fn has_value(terms: &[Term], mesh: &Arc<MeshData>, position: usize) -> bool {
     // A region of another mesh excludes nothing here, so that assembly gets to report it.
-    let holds =
-        |cells: &Cells, position| !Arc::ptr_eq(cells.mesh(), mesh) || cells.contains(position);
-    let applies = |term: &Term, position| match &term.domain {
-        Some(Domain::Cells(cells)) => holds(cells, position),
+    let holds = |cells: &Cells| !Arc::ptr_eq(cells.mesh(), mesh) || cells.contains(position);
+    let reaches = |domain: &Domain| match domain {
+        Domain::Cells(cells) => holds(cells),
         _ => true,
     };
-    let is_defined = |coefficient: &Coefficient, position| match coefficient {
-        Coefficient::Function(field, _) => holds(field.dofs.support(), position),
-        Coefficient::ByCell(_, _, cells) => holds(cells, position),
+    let is_defined = |coefficient: &Coefficient| match coefficient {
+        Coefficient::Function(field, _) => holds(field.dofs.support()),
+        Coefficient::ByCell(_, _, cells) => holds(cells),
+        Coefficient::AtPoints(values) => reaches(values.domain()),
         _ => true,
     };
+    let applies = |term: &&Term| term.domain.as_ref().is_none_or(reaches);
+    let mut active = terms.iter().filter(applies).peekable();
+    (terms.is_empty() || active.peek().is_some())
+        && active.flat_map(|term| &term.coefficients).all(is_defined)
+}
+
+fn at(terms: &[Term], mesh: &Arc<MeshData>, x: [f64; 3]) -> Result<Vec<Complex64>, FormError> {
     // At the edge of a region, take a cell in which the functional has a value.
-    let has_value = |position| {
-        let mut active = terms
-            .iter()
-            .filter(|term| applies(term, position))
-            .peekable();
-        (terms.is_empty() || active.peek().is_some())
-            && active
-                .flat_map(|term| &term.coefficients)
-                .all(|c| is_defined(c, position))
-    };
-    let (position, xi) = locate(mesh, x, &has_value)?;
+    let (position, xi) = locate(mesh, x, &|position| has_value(terms, mesh, position))?;
     Ok(assembly::at(terms, mesh, position, xi)?)
 }

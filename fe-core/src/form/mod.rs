@@ -31,6 +31,8 @@ use crate::shape::{Point, Scalar};
 use crate::space::{SpaceError, pad};
 
 pub use assembler::Assembler;
+#[doc(hidden)]
+pub use functional::has_value;
 pub use lift::InParts;
 #[doc(hidden)]
 pub use lift::{ActsBetween, ActsOn, TakesInBlock, TakesInPart, TakesInParts};

@@ -116,6 +116,12 @@ impl Bounds {
         max_norm(self.lower).max(max_norm(self.upper))
     }
 
+    /// How far a point is from the box; zero inside.
+    pub fn distance(&self, x: Vec3) -> f64 {
+        let gap = from_fn(|i| larger(larger(self.lower[i] - x[i], x[i] - self.upper[i]), 0.0));
+        dot(gap, gap).sqrt()
+    }
+
     pub fn contains(&self, x: Vec3) -> bool {
         (0..3).all(|i| self.lower[i] <= x[i] && x[i] <= self.upper[i])
     }

@@ -84,9 +84,45 @@ impl BoxTree {
             self.search(level - 1, child, x, leaves);
         }
     }
+
+    /// Shows `visit` the position and the nodes of each cell that may be within `reach` of `x`,
+    /// in nearer boxes first. It answers with the reach from then on.
+    pub(super) fn approach(
+        &self,
+        layout: &Layout,
+        x: Vec3,
+        mut reach: f64,
+        visit: &mut dyn FnMut(usize, &[Vec3]) -> f64,
+    ) {
+        let top = self.levels.len() - 1;
+        let mut boxes = vec![(self.levels[top][0].distance(x), top, 0)];
+        let mut nodes = Vec::new();
+        while let Some((distance, level, index)) = boxes.pop() {
+            if distance > reach {
+                continue;
+            }
+            let children = |count: usize| FAN * index..count.min(FAN * (index + 1));
+            if level == 0 {
+                for position in children(layout.cell_at.len()) {
+                    if self.cell_bounds(layout, position, &mut nodes).distance(x) <= reach {
+                        reach = visit(position, &nodes);
+                    }
+                }
+                continue;
+            }
+            let (below, first) = (&self.levels[level - 1], boxes.len());
+            boxes.extend(children(below.len()).map(|k| (below[k].distance(x), level - 1, k)));
+            boxes[first..].sort_by(|a, b| b.0.total_cmp(&a.0));
+        }
+    }
 }
 
 impl MeshData {
+    pub(super) fn box_tree(&self) -> &BoxTree {
+        let layout = self.layout();
+        self.tree.get_or_init(|| BoxTree::new(layout))
+    }
+
     /// The position of a cell that holds `x`, and the reference coordinates of `x` in it; `None`
     /// if `x` is outside the mesh, or off a curve or a surface.
     ///
@@ -100,8 +136,7 @@ impl MeshData {
         x: Vec3,
         allowed: &dyn Fn(usize) -> bool,
     ) -> Option<(usize, Vec3)> {
-        let layout = self.layout();
-        let tree = self.tree.get_or_init(|| BoxTree::new(layout));
+        let (layout, tree) = (self.layout(), self.box_tree());
         let mut leaves = Vec::new();
         tree.search(tree.levels.len() - 1, 0, x, &mut leaves);
         let positions = leaves.iter().flat_map(|leaf| FAN * leaf..FAN * (leaf + 1));
@@ -139,18 +174,18 @@ impl Cells {
 }
 
 /// The equation x(xi) = target on one cell, relative to its first node.
-struct InverseMap {
-    cell_type: CellType,
-    x: Vec<Vec3>,
-    target: Vec3,
-    rounding: f64,
+pub(super) struct InverseMap {
+    pub cell_type: CellType,
+    pub x: Vec<Vec3>,
+    pub target: Vec3,
+    pub rounding: f64,
 }
 
 impl InverseMap {
     /// Where det J is zero at the solution, Newton's method only halves the error at each step.
     const ITERATIONS: usize = 60;
 
-    fn new(cell_type: CellType, mut x: Vec<Vec3>, target: Vec3) -> Self {
+    pub fn new(cell_type: CellType, mut x: Vec<Vec3>, target: Vec3) -> Self {
         let target = sub(target, x[0]);
         let rounding = recentre(&mut x);
         Self {
@@ -161,7 +196,8 @@ impl InverseMap {
         }
     }
 
-    fn linearize(&self, xi: Vec3) -> (Vec3, Jacobian) {
+    /// What is left of the way to the target, and the derivative of the map.
+    pub fn linearize(&self, xi: Vec3) -> (Vec3, Jacobian) {
         let table = self.cell_type.basis().tabulate(&[xi], 1);
         let residual = sub(self.target, combine(table.row(0, 0), &self.x));
         (

@@ -18,6 +18,7 @@ mod attributes;
 mod bernstein;
 mod builder;
 mod cell_list;
+mod closest;
 mod curve;
 mod data;
 mod duplicates;
@@ -44,6 +45,8 @@ use std::{ops::Deref, sync::Arc};
 
 pub use attributes::DataArray;
 pub use builder::MeshBuilder;
+#[doc(hidden)]
+pub use closest::Closest;
 pub use data::MeshData;
 pub use entities::{Entities, FacetSides, Side};
 pub use entity_set::{EntitySet, LocalEntity};

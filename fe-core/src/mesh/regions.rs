@@ -43,6 +43,13 @@ impl Cells {
         }
     }
 
+    /// The cells at these positions of the layout, unless there are none.
+    #[doc(hidden)]
+    pub fn at_positions(mesh: &Arc<MeshData>, positions: Vec<u32>) -> Option<Self> {
+        let exist = positions.iter().all(|&p| (p as usize) < mesh.cell_count());
+        (exist && !positions.is_empty()).then(|| Self::new(mesh, positions))
+    }
+
     /// The number of cells.
     pub fn len(&self) -> usize {
         self.subset

@@ -265,7 +265,8 @@ pub struct Position {
 }
 
 impl Position {
-    pub(crate) fn new(x: [f64; 3], dim: usize) -> Self {
+    #[doc(hidden)]
+    pub fn new(x: [f64; 3], dim: usize) -> Self {
         Self { x, dim }
     }
 

@@ -130,6 +130,12 @@ impl<const D: usize, K, T: Number> Function<D, K, T> {
         }
     }
 
+    #[doc(hidden)]
+    pub fn views(&self) -> impl Iterator<Item = View<'_>> {
+        let values = bytemuck::cast_slice(self.values());
+        (self.space.fields().iter()).map(move |field| View::new(field, parts::<T>(), values))
+    }
+
     pub(crate) fn snapshot(&self) -> Values {
         T::erase(self.values.clone())
     }
@@ -201,7 +207,8 @@ impl<const D: usize, K: Shape, T: Number> Function<D, K, T> {
             .collect()
     }
 
-    pub(super) fn view(&self) -> View<'_> {
+    #[doc(hidden)]
+    pub fn view(&self) -> View<'_> {
         let values = bytemuck::cast_slice(self.values());
         View::new(&self.space.fields()[0], parts::<T>(), values)
     }

@@ -13,9 +13,12 @@ use crate::reference::Table;
 
 /// Points of one cell, at which a function is wanted.
 #[derive(Clone, Copy)]
-pub(crate) struct Sites<'a> {
+pub struct Sites<'a> {
+    /// The cell.
     pub position: usize,
+    /// The reference coordinates.
     pub xi: &'a [[f64; 3]],
+    /// The physical coordinates.
     pub x: &'a [[f64; 3]],
 }
 
@@ -28,7 +31,7 @@ const EXTRA_DEGREE: usize = 2;
 
 /// Applies each degree of freedom of a field to a function, in the first cell that has it. `out`
 /// has `parts` reals for each of the field's own unknowns.
-pub(crate) fn by_functionals(field: &Field, parts: usize, read: Read, out: &mut [f64]) {
+pub fn by_functionals(field: &Field, parts: usize, read: Read, out: &mut [f64]) {
     let (dofs, directions) = (&field.dofs, Sampler::directions(&field.dofs));
     let (width, value_width) = (field.components * parts, field.value_components() * parts);
     let (mut is_done, mut values) = (vec![false; dofs.len()], Vec::new());

@@ -47,15 +47,19 @@ pub use fields::{Differentiable, Fits, Functions, MeshIn, Mixed, Part, Spaces, S
 #[doc(hidden)]
 pub use fields::{SameDimension, SameFields};
 pub use function::Function;
+#[doc(hidden)]
+pub use interpolate::{Sites, by_functionals};
 pub use numbering::Unknown;
+#[doc(hidden)]
+pub use sample::View;
 #[doc(hidden)]
 pub use sampler::Sampler;
 pub use value::{Components, Contains, Number, Promote, Value};
 
 pub(crate) use geometry::{cell_measures, measure_at};
-pub(crate) use interpolate::{Recurring, Sites, by_functionals};
+pub(crate) use interpolate::Recurring;
 pub(crate) use numbering::{Numbering, check_index, check_len, check_mesh};
-pub(crate) use sample::{View, locate};
+pub(crate) use sample::locate;
 pub(crate) use value::{pad, truncate, widen};
 
 /// The finite element functions of shape `K` on a mesh in `D` dimensions. Cloning is cheap.

@@ -94,6 +94,27 @@ impl<const D: usize, K: Shape, T: Number> Function<D, K, T> {
     }
 }
 
+/// Norms by field: one number for each field of a mixed function, in the order of its space.
+impl<const D: usize, K, T: Number> Function<D, K, T> {
+    /// The [`l2_norm`](Self::l2_norm) of each field.
+    pub fn l2_norms(&self) -> Result<Vec<f64>, SpaceError> {
+        let norm = |view| distance(view, Of::Value, None);
+        self.views().map(norm).collect()
+    }
+
+    /// The [`h1_seminorm`](Self::h1_seminorm) of each field.
+    pub fn h1_seminorms(&self) -> Result<Vec<f64>, SpaceError> {
+        let norm = |view| distance(view, Of::Gradient, None);
+        self.views().map(norm).collect()
+    }
+
+    /// The [`h1_norm`](Self::h1_norm) of each field.
+    pub fn h1_norms(&self) -> Result<Vec<f64>, SpaceError> {
+        let pairs = self.l2_norms()?.into_iter().zip(self.h1_seminorms()?);
+        Ok(pairs.map(|(value, slope)| value.hypot(slope)).collect())
+    }
+}
+
 fn erase<const D: usize, V: Components>(
     exact: impl Fn([f64; D]) -> V + Sync,
 ) -> impl Fn(&[f64; 3]) -> Vec<Complex64> + Sync {

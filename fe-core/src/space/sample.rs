@@ -34,6 +34,20 @@ impl<'a> View<'a> {
         }
     }
 
+    /// The numbering; for a field on facets, that on their own mesh.
+    pub fn dofs(&self) -> &'a DofMap {
+        self.dofs
+    }
+
+    /// The components of the value at reference coordinates of a cell of the support, or with
+    /// `order` 1 those of the gradient.
+    pub fn at_site(&self, order: usize, position: usize, xi: [f64; 3]) -> Vec<Complex64> {
+        self.widen(&match order {
+            0 => self.value_in(position, xi),
+            _ => self.gradient_in(position, xi),
+        })
+    }
+
     pub(super) fn width(&self) -> usize {
         self.components * self.parts
     }
@@ -71,11 +85,15 @@ impl<'a> View<'a> {
 
     pub(super) fn gradient_at(&self, x: [f64; 3]) -> Result<Vec<f64>, SpaceError> {
         let (position, xi) = self.locate(x)?;
+        self.finite(self.gradient_in(position, xi), x)
+    }
+
+    fn gradient_in(&self, position: usize, xi: [f64; 3]) -> Vec<f64> {
         let (sampler, mut local) = (self.sampler(position, xi, 1), Local::default());
         self.load(position, &mut local);
         let mut gradient = vec![0.0; self.value_width() * self.dofs.mesh().space_dim()];
         sampler.gradient(&local, 0, &sampler.frame(position, 0), &mut gradient);
-        self.finite(gradient, x)
+        gradient
     }
 
     /// The value at each node of the mesh, in the user's order, and whether the field reaches it.

@@ -43,6 +43,11 @@ pub(super) fn name(bytes: &[u8]) -> String {
     }
 }
 
+/// The text of a file in UTF-8, UTF-16 or Windows-1252, without its byte-order mark.
+pub fn decode_text(bytes: &[u8]) -> String {
+    name(&normalise(bytes))
+}
+
 /// A short and printable extract of a file, for a message.
 pub(crate) fn excerpt(bytes: &[u8]) -> String {
     const LIMIT: usize = 40;

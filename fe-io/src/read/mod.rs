@@ -28,6 +28,8 @@ use std::path::Path;
 
 use fe_core::mesh::{AnyMesh, Mesh, MeshBuilder, MeshData};
 
+#[doc(hidden)]
+pub use encoding::decode_text;
 pub use error::{Place, ReadError};
 
 /// Reads a mesh that lies in `D`-dimensional space, with its groups.
