@@ -17,7 +17,7 @@
 
 mod common;
 
-use common::{Tolerance::Absolute, check};
+use common::{Tolerance::Absolute, check, picture};
 use std::f64::consts::PI;
 use weakform::prelude::*;
 
@@ -97,6 +97,13 @@ fn main() -> weakform::Result<()> {
         volts,
     )?;
 
+    let z = Vec::from_iter(axis.points().into_iter().map(|[z, _]| z));
+    let chart = Chart::new().marked("potential", &z, table.column("phi")?);
+    let chart = chart.marked("axial field", &z, table.column("E_0")?);
+    let chart = chart.labels("z", "on the axis");
+    chart.save(picture("electrostatics_axis.png")?)?;
+    let plot = phi.plot().contours(19).label("potential");
+    plot.save(picture("electrostatics.png")?)?;
     table.write("electrostatics.csv")?;
     phi.write_named("electrostatics.vtu", &["phi"])
 }

@@ -12,7 +12,7 @@
 mod common;
 
 use common::Tolerance::{Absolute, Relative};
-use common::{check, reference_mesh};
+use common::{check, picture, reference_mesh};
 use weakform::forms::Isotropic;
 use weakform::{Result, prelude::*};
 
@@ -106,6 +106,8 @@ fn main() -> Result<()> {
         )?;
 
         let smoothed = von_mises.smooth(&mesh, degree)?;
+        let plot = smoothed.plot().warp(&u).label("von Mises stress");
+        plot.save(picture(&format!("plate_tension_p{degree}.png"))?)?;
         let file = format!("plate_tension_p{degree}.vtu");
         Function::join((&u, &smoothed))?.write_named(file, &["displacement", "von Mises"])?;
     }

@@ -12,7 +12,7 @@
 
 mod common;
 
-use common::{Tolerance::Relative, check, reference_mesh};
+use common::{Tolerance::Relative, check, picture, reference_mesh};
 use weakform::prelude::*;
 
 #[bilinear_form]
@@ -67,6 +67,8 @@ fn main() -> weakform::Result<()> {
             &Vec::from_iter(radius.points().into_iter().map(exact)),
         )?;
         profile.write(format!("unit_disk_{name}.csv"))?;
+        let plot = u.plot().edges(true).contours(8);
+        plot.save(picture(&format!("unit_disk_{name}.png"))?)?;
         u.write(format!("unit_disk_{name}.vtu"))?;
     }
     Ok(())

@@ -1,8 +1,9 @@
-//! Linear and nonlinear solvers for weakform. They know matrices and vectors, not meshes.
+//! Linear, nonlinear, eigenvalue and time solvers for weakform. They know matrices, not meshes.
 //!
 //! A [`LinearSolver`] turns a matrix into a [`PreparedSolver`], which solves for any number of
-//! right-hand sides. [`Auto`] is the default; [`Cholesky`], [`Lu`] and [`ConjugateGradient`] fix
-//! the method. [`Newton`] solves a [`NonlinearProblem`].
+//! right-hand sides. [`Auto`] is the default; [`Cholesky`], [`Lu`], [`ConjugateGradient`] and others
+//! fix the method. [`Newton`] solves a [`NonlinearProblem`], [`Eigen`] finds modes, and a [`Method`]
+//! steps in time. Each of these takes any linear solver.
 //!
 //! ```
 //! use fe_solvers::{Auto, CsrMatrix, LinearSolver};
