@@ -14,7 +14,7 @@ use super::basis::{add_combination, orthonormalise};
 use super::pencil::Pair;
 use super::shift::Inverse;
 use super::{EigenError, Target};
-use crate::{Number, SolveError};
+use crate::{Number, SolveError, vector};
 
 /// The rounding of the largest θ drowns those below this fraction of it. They wait for a later
 /// run, from which the large ones are deflated.
@@ -23,8 +23,8 @@ const DROWNED: f64 = 1e-5;
 /// The shift should move if a θ on the unwanted side is this many times the best wanted one.
 const CROWDED: f64 = 100.0;
 
-/// Components in the kernel of M are invisible to the recurrence, and grow in it. A run ends when
-/// their squares reach this, before their rounding matters.
+/// Components in the kernel of M are invisible to the recurrence, and grow in it. They are taken
+/// out when their squares reach this, before their rounding matters.
 const INVISIBLE: f64 = 1e5;
 
 const MAX_RESTARTS: usize = 10;
@@ -59,7 +59,7 @@ impl<T> Run<T> {
     }
 }
 
-/// The relation S V = V H + β v eᵀ, in which H is real: a diagonal with a border from the last
+/// The relation S V = V H + β v eᵀ, in which H is real: a block with a border from the last
 /// restart, and tridiagonal after it.
 struct Krylov<T> {
     basis: Vec<Vec<T>>,
@@ -94,20 +94,21 @@ pub fn run<T: Number>(
         basis: Vec::new(),
         projected: Mat::zeros(goal.capacity, goal.capacity),
     };
-    let mut restarts = 0;
+    let (mut restarts, mut purified_at) = (0, 1);
     loop {
         let beta = krylov.extend(inverse, &known, &mut next)?;
         let size = krylov.basis.len();
         let full = size == goal.capacity;
+        let impure = pencil.diagonal_mass(&next) > INVISIBLE;
         let last = beta == 0.0
-            || pencil.diagonal_mass(&next) > INVISIBLE
+            || (impure && size <= purified_at)
             || inverse.solves >= options.max_solves
             || (full && restarts == MAX_RESTARTS);
         if !full {
             krylov.projected[(size, size - 1)] = beta;
         }
         // The dense problem costs size³, so a large one is not solved at every step.
-        if !last && !full && size % (1 + size / 16) != 0 {
+        if !last && !full && !impure && size % (1 + size / 16) != 0 {
             continue;
         }
         let ritz = krylov.ritz()?;
@@ -138,14 +139,11 @@ pub fn run<T: Number>(
             return Ok(run);
         }
         if full {
-            let kept = &order[..(goal.count + size) / 2];
-            krylov.basis = kept.iter().map(|&k| krylov.sum(&ritz, &[k])).collect();
-            krylov.projected.fill(0.0);
-            for (i, &k) in kept.iter().enumerate() {
-                krylov.projected[(i, i)] = ritz.values[k];
-                krylov.projected[(kept.len(), i)] = border(k);
-            }
-            restarts += 1;
+            krylov.restart(&ritz, &order[..(goal.count + size) / 2], beta);
+            (restarts, purified_at) = (restarts + 1, 1);
+        } else if impure {
+            krylov.purify(&ritz, beta, &mut next);
+            purified_at = size;
         }
     }
 }
@@ -177,10 +175,69 @@ impl<T: Number> Krylov<T> {
         Ritz::new(&self.projected, self.basis.len())
     }
 
+    /// Gives up one vector, and with it all that lies in the kernel of M (Meerbergen and Spence).
+    ///
+    /// With the Ritz vectors Y, S Y = Y Θ + v bᵀ. The range of S therefore holds whatever in the
+    /// span of Y and v is orthogonal to v − Y Θ⁻¹b.
+    fn purify(&mut self, ritz: &Ritz, beta: f64, next: &mut [T]) {
+        let (size, theta) = (self.basis.len(), &ritz.values);
+        let b = |k: usize| beta * ritz.vectors[(size - 1, k)];
+        let mut u: Vec<f64> = (0..size).map(|k| -b(k) / theta[k]).collect();
+        let length = vector::norm(&u);
+        if !length.is_normal() {
+            return;
+        }
+        u.iter_mut().for_each(|u| *u /= length);
+        // The columns of this reflection, but for its last, are orthogonal to u.
+        let mut w = u.clone();
+        w[size - 1] += u[size - 1].signum();
+        let q = |k: usize, j: usize| f64::from(k == j) - w[k] * w[j] / w[size - 1].abs();
+
+        let scale = length.hypot(1.0).recip();
+        let along = self.combination(ritz, |k| scale * u[k]);
+        for (v, along) in next.iter_mut().zip(along) {
+            *v = along - *v * (scale * length);
+        }
+        self.basis = Vec::from_iter((0..size - 1).map(|j| self.combination(ritz, |k| q(k, j))));
+        self.projected.fill(0.0);
+        for j in 0..size - 1 {
+            let times_column =
+                |row: &dyn Fn(usize) -> f64| (0..size).map(|k| row(k) * q(k, j)).sum();
+            for i in j..size - 1 {
+                self.projected[(i, j)] = times_column(&|k| q(k, i) * theta[k]);
+            }
+            self.projected[(size - 1, j)] =
+                times_column(&|k| scale * (u[k] * theta[k] - length * b(k)));
+        }
+    }
+
+    /// Makes some Ritz vectors the basis.
+    fn restart(&mut self, ritz: &Ritz, kept: &[usize], beta: f64) {
+        let last = self.basis.len() - 1;
+        self.basis = kept.iter().map(|&k| self.sum(ritz, &[k])).collect();
+        self.projected.fill(0.0);
+        for (i, &k) in kept.iter().enumerate() {
+            self.projected[(i, i)] = ritz.values[k];
+            self.projected[(kept.len(), i)] = beta * ritz.vectors[(last, k)];
+        }
+    }
+
     /// The sum of some Ritz vectors.
     fn sum(&self, ritz: &Ritz, which: &[usize]) -> Vec<T> {
+        self.combination(ritz, |k| f64::from(which.contains(&k)))
+    }
+
+    /// The sum of all Ritz vectors, each with a weight.
+    fn combination(&self, ritz: &Ritz, weight: impl Fn(usize) -> f64) -> Vec<T> {
         let basis: Vec<&[T]> = self.basis.iter().map(Vec::as_slice).collect();
-        let factor = |i| which.iter().map(|&k| ritz.vectors[(i, k)]).sum::<f64>();
+        let weights = (0..basis.len()).map(|k| (k, weight(k)));
+        let weights: Vec<_> = weights.filter(|&(_, weight)| weight != 0.0).collect();
+        let factor = |i| {
+            weights
+                .iter()
+                .map(|&(k, w)| w * ritz.vectors[(i, k)])
+                .sum::<f64>()
+        };
         let factors: Vec<T> = (0..basis.len()).map(|i| factor(i).into()).collect();
         let mut x = vec![T::zero(); basis[0].len()];
         add_combination(&mut x, &basis, &factors);

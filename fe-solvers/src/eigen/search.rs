@@ -227,7 +227,9 @@ impl<T: Number> Search<'_, T> {
             let run = match outcome {
                 // An iterative solver fails on the nearly singular matrix of a free body.
                 Err(EigenError::Linear(
-                    SolveError::NotConverged { .. } | SolveError::Breakdown { .. },
+                    SolveError::NotConverged { .. }
+                    | SolveError::Stalled { .. }
+                    | SolveError::Breakdown { .. },
                 )) if failures + 1 < ATTEMPTS && !matches!(options.target, Target::Above(_)) => {
                     failures += 1;
                     self.inverse.retreat(1e4)?;
