@@ -99,14 +99,14 @@ impl<'a> Stream<'a> {
             } else {
                 full
             };
+            total = total.saturating_add(len);
+            if total > limit {
+                return Err("declares more data than a file of this size may unpack to");
+            }
             if len > size.saturating_mul(compressor.greatest_ratio()) {
                 return Err(DAMAGED);
             }
             blocks.push((rest.split_off(..size).ok_or(SHORT)?, len));
-            total = total.saturating_add(len);
-        }
-        if total > limit {
-            return Err("declares more data than a file of this size may unpack to");
         }
         let mut bytes = Vec::new();
         memory::reserve(&mut bytes, total);
