@@ -17,7 +17,7 @@ pub enum ProbeError {
     /// An argument is out of range.
     #[error("{what} is {value}, but it must be {expected}")]
     #[non_exhaustive]
-    Argument {
+    OutOfRange {
         what: &'static str,
         value: String,
         expected: &'static str,
@@ -135,7 +135,7 @@ fn refuse<T>(
     expected: &'static str,
 ) -> Result<T, ProbeError> {
     let value = format!("{value:?}");
-    Err(ProbeError::Argument {
+    Err(ProbeError::OutOfRange {
         what,
         value,
         expected,

@@ -161,8 +161,9 @@ impl<'a> Helper<'a> {
             };
             let outer = self.value(&field, &self.outside, &self.inside.known);
             let passing = quote!(#runtime::Argument<__C, #runtime::#place, #outer>);
+            let bound = marking(&input.ty, passing.clone());
             self.generics
-                .push(parse_quote!(#generic: #runtime::Operand<__C> + #passing));
+                .push(parse_quote!(#generic: #runtime::Operand<__C> + #bound));
             let roles = if linear {
                 &mut self.linear
             } else {
@@ -202,8 +203,8 @@ impl<'a> Helper<'a> {
             });
             Binding::Point(measure)
         } else if name_of(&input.ty) == "f64" {
-            self.generics
-                .push(parse_quote!(#generic: #runtime::PlainNumber));
+            let bound = marking(&input.ty, quote!(#runtime::PlainNumber));
+            self.generics.push(parse_quote!(#generic: #bound));
             self.read
                 .push(quote!(let #pattern = #runtime::PlainNumber::get(#name);));
             Binding::Plain
@@ -280,4 +281,14 @@ fn field_type(ty: &Type, numbers: bool) -> Result<Option<(Field, bool)>> {
     Ok(Field::from_type(ty)?
         .or(number.then_some(Field::SCALAR))
         .map(|field| (field, false)))
+}
+
+/// A bound that an error shows as the parameter's declared type, and not as the attribute.
+fn marking(ty: &Type, bound: TokenStream) -> TokenStream {
+    let span = syn::spanned::Spanned::span(ty);
+    let place = |mut token: proc_macro2::TokenTree| {
+        token.set_span(span);
+        token
+    };
+    bound.into_iter().map(place).collect()
 }
