@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::multipliers;
 use super::schedule::Shared;
 use crate::dofs::{ABSENT, DofMap};
+use crate::simd::{InstructionSet, Job, Lanes};
 
 /// A list of numbers for each index, stored one after another.
 #[derive(Clone, Debug, Default)]
@@ -102,7 +103,7 @@ impl Graph {
         let on_facets = multipliers::meetings(test, trial, extra);
         let extra = on_facets.as_ref().unwrap_or(extra);
         let mut blocks = Vec::new();
-        let mut offset_count = 0;
+        let (mut slots, mut offset_count) = (0, 0);
         for (index, block) in test.mesh().layout().blocks.iter().enumerate() {
             let (rows, columns) = (test.element(index).len(), trial.element(index).len());
             blocks.push(BlockNodes {
@@ -111,24 +112,19 @@ impl Graph {
                 trial: trial.block_nodes(index),
                 rows,
                 columns,
+                first_slot: slots,
                 first_offset: offset_count,
             });
+            slots += block.positions.len() * rows;
             offset_count += block.positions.len() * rows * columns;
         }
-        let cells = Lists::collect(test.len(), || {
-            blocks.iter().flat_map(|block| {
-                let cells = block
-                    .positions
-                    .clone()
-                    .zip(block.test.chunks_exact(block.rows));
-                cells
-                    .filter(|(_, nodes)| nodes[0] != ABSENT)
-                    .flat_map(|(position, nodes)| nodes.iter().map(move |&n| (n, position as u32)))
-            })
+        let slots = Lists::collect(test.len(), || {
+            let nodes = blocks.iter().flat_map(|block| block.test.iter().copied());
+            nodes.zip(0..).filter(|&(node, _)| node != ABSENT)
         });
         let builder = Builder {
             blocks: &blocks,
-            cells: &cells,
+            slots: &slots,
             neighbours,
             extra,
             test_nodes: test.len(),
@@ -166,18 +162,28 @@ struct BlockNodes<'a> {
     trial: &'a [u32],
     rows: usize,
     columns: usize,
+    first_slot: usize,
     first_offset: usize,
 }
 
 struct Builder<'a> {
     blocks: &'a [BlockNodes<'a>],
-    /// The positions of the cells around each test node.
-    cells: &'a Lists,
+    /// The slots of each test node. A *slot* is a test function of a cell, counted cell by cell.
+    slots: &'a Lists,
     neighbours: &'a Lists,
     extra: &'a Lists,
     test_nodes: usize,
     trial_nodes: usize,
     offset_count: usize,
+}
+
+/// A cell at a test node.
+#[derive(Clone, Copy)]
+struct Meeting<'a> {
+    position: usize,
+    trial: &'a [u32],
+    /// Where the offsets of this test function start.
+    offsets: usize,
 }
 
 /// What one thread knows of the row at hand.
@@ -189,33 +195,89 @@ struct Row {
     len: usize,
 }
 
+/// Rows up to this length are sorted by counting, for each node, those below it. That takes many
+/// comparisons, but makes [`GROUP`] at once and needs no branch.
+const SHORT_ROW: usize = 160;
+const GROUP: usize = 16;
+
 impl Row {
     #[inline(always)]
     fn add(&mut self, row: usize, nodes: &[u32]) {
-        if self.nodes.len() < self.len + nodes.len() {
-            self.nodes.resize(self.len + nodes.len(), 0);
+        if self.nodes.len() < self.len + nodes.len() + GROUP {
+            self.nodes.resize(self.len + nodes.len() + GROUP, 0);
         }
         let (stamp, mut len) = (row as u32 + 1, self.len);
+        let (found, marks) = (&mut self.nodes[..], &mut self.marks[..]);
         // Whether a node is new cannot be predicted, so there is no branch on it.
         for &node in nodes {
-            self.nodes[len] = node;
-            len +=
-                usize::from(std::mem::replace(&mut self.marks[node as usize][0], stamp) != stamp);
+            found[len] = node;
+            len += usize::from(std::mem::replace(&mut marks[node as usize][0], stamp) != stamp);
         }
         self.len = len;
     }
+
+    /// Appends the nodes in order, and marks each with its place.
+    #[inline(always)]
+    fn sort_into(&mut self, members: &mut Vec<u32>) {
+        let (start, found, marks) = (members.len(), &self.nodes[..self.len], &mut self.marks[..]);
+        members.extend_from_slice(found);
+        let sorted = &mut members[start..];
+        if found.len() > SHORT_ROW {
+            sorted.sort_unstable();
+            for (place, &node) in (0..).zip(&*sorted) {
+                marks[node as usize][1] = place;
+            }
+            return;
+        }
+        for (group, nodes) in self
+            .nodes
+            .as_chunks::<GROUP>()
+            .0
+            .iter()
+            .zip(found.chunks(GROUP))
+        {
+            let mut places = [0; GROUP];
+            for &other in found {
+                for k in 0..GROUP {
+                    places[k] += u32::from(other < group[k]);
+                }
+            }
+            for (&node, &place) in nodes.iter().zip(std::hint::black_box(&places)) {
+                sorted[place as usize] = node;
+                marks[node as usize][1] = place;
+            }
+        }
+    }
 }
 
-impl Builder<'_> {
-    /// The block of a cell, its index there, and its trial nodes: none outside their support.
+impl<'a> BlockNodes<'a> {
+    /// The trial nodes of a cell: none outside their support.
     #[inline(always)]
-    fn cell(&self, position: u32) -> (&BlockNodes<'_>, usize, &[u32]) {
-        let position = position as usize;
+    fn trial_nodes(&self, index: usize) -> &'a [u32] {
+        let nodes = &self.trial[index * self.columns..][..self.columns];
+        if nodes[0] == ABSENT { &[] } else { nodes }
+    }
+}
+
+impl<'a> Builder<'a> {
+    #[inline(always)]
+    fn meeting(&self, slot: u32) -> Meeting<'a> {
+        let block = self.blocks.iter().rfind(|b| b.first_slot <= slot as usize);
+        let block = block.expect("the first block starts at slot 0");
+        let slot = slot - block.first_slot as u32;
+        let index = (slot / block.rows as u32) as usize;
+        Meeting {
+            position: block.positions.start + index,
+            trial: block.trial_nodes(index),
+            offsets: block.first_offset + slot as usize * block.columns,
+        }
+    }
+
+    #[inline(always)]
+    fn trial_nodes(&self, position: usize) -> &'a [u32] {
         let block = self.blocks.iter().find(|b| position < b.positions.end);
         let block = block.expect("blocks cover the layout");
-        let index = position - block.positions.start;
-        let nodes = &block.trial[index * block.columns..][..block.columns];
-        (block, index, if nodes[0] == ABSENT { &[] } else { nodes })
+        block.trial_nodes(position - block.positions.start)
     }
 
     fn build<O: Offset>(&self, wrap: fn(Vec<O>) -> Offsets) -> Option<(Vec<Lists>, Offsets)> {
@@ -226,64 +288,78 @@ impl Builder<'_> {
             nodes: Vec::new(),
             len: 0,
         };
-        let pieces = (0..self.test_nodes.div_ceil(PIECE))
+        let (count, instructions) = (self.test_nodes.div_ceil(PIECE), InstructionSet::best());
+        let pieces = (0..count)
             .into_par_iter()
+            .with_min_len(count.div_ceil(8 * rayon::current_num_threads()))
             .map_init(new_row, |row, piece| {
                 let nodes = piece * PIECE..self.test_nodes.min((piece + 1) * PIECE);
-                self.piece(nodes, row, &shared)
+                instructions.run(Piece(self, nodes, row, &shared))
             })
             .collect::<Option<_>>()?;
         Some((pieces, wrap(offsets)))
     }
+}
 
-    fn piece<O: Offset>(
-        &self,
-        test_nodes: Range<usize>,
-        row: &mut Row,
-        offsets: &Shared<O>,
-    ) -> Option<Lists> {
+/// Finds the rows and the offsets of some test nodes, unless an offset is too large for its type.
+struct Piece<'a, O>(
+    &'a Builder<'a>,
+    Range<usize>,
+    &'a mut Row,
+    &'a Shared<'a, O>,
+);
+
+impl<O: Offset> Job for Piece<'_, O> {
+    type Output = Option<Lists>;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> Option<Lists> {
+        let Self(builder, test_nodes, row, offsets) = self;
         let mut rows = Lists {
-            starts: vec![0],
+            starts: Vec::with_capacity(test_nodes.len() + 1),
             members: Vec::new(),
         };
+        rows.starts.push(0);
+        let (mut cells, mut before): (Vec<Meeting>, Vec<Meeting>) = (Vec::new(), Vec::new());
         for node in test_nodes {
-            let cells = self.cells.of(node);
-            row.len = 0;
-            for &position in cells {
-                row.add(node, self.cell(position).2);
+            std::mem::swap(&mut cells, &mut before);
+            cells.clear();
+            for &slot in builder.slots.of(node) {
+                cells.push(builder.meeting(slot));
             }
-            if !self.neighbours.is_empty() {
-                for &position in cells {
-                    for &neighbour in self.neighbours.of(position as usize) {
-                        row.add(node, self.cell(neighbour).2);
+            // The nodes inside one edge, face or cell follow each other, and have the same row.
+            if builder.extra.is_empty()
+                && cells.len() == before.len()
+                && cells
+                    .iter()
+                    .zip(&before)
+                    .all(|(a, b)| a.position == b.position)
+                && !cells.is_empty()
+            {
+                let end = rows.members.len();
+                rows.members.extend_from_within(end - row.len..);
+            } else {
+                row.len = 0;
+                for cell in &cells {
+                    row.add(node, cell.trial);
+                    for &neighbour in builder.neighbours.of(cell.position) {
+                        row.add(node, builder.trial_nodes(neighbour as usize));
                     }
                 }
+                row.add(node, builder.extra.of(node));
+                if row.len > O::LIMIT {
+                    return None;
+                }
+                row.sort_into(&mut rows.members);
             }
-            row.add(node, self.extra.of(node));
-            if row.len > O::LIMIT {
-                return None;
-            }
-            let found = &mut row.nodes[..row.len];
-            found.sort_unstable();
-            for (place, &other) in found.iter().enumerate() {
-                row.marks[other as usize][1] = place as u32;
-            }
-            rows.members.extend_from_slice(found);
             rows.starts.push(rows.members.len());
 
-            for &position in cells {
-                let (block, index, trial) = self.cell(position);
-                let test = &block.test[index * block.rows..][..block.rows];
-                // A sum, unlike a search, has no branch to mispredict. Nodes of a cell differ.
-                let hits = (0..)
-                    .zip(test)
-                    .map(|(i, &n)| if n == node as u32 { i } else { 0 });
-                let function = hits.sum::<u32>() as usize;
-                let start = block.first_offset + (index * block.rows + function) * block.columns;
+            let marks = &row.marks[..];
+            for cell in &cells {
                 // SAFETY: these offsets belong to one test node, and so to one piece.
-                let offsets = unsafe { offsets.part(start, trial.len()) };
-                for (offset, &other) in offsets.iter_mut().zip(trial) {
-                    *offset = O::narrow(row.marks[other as usize][1]);
+                let offsets = unsafe { offsets.part(cell.offsets, cell.trial.len()) };
+                for (offset, &other) in offsets.iter_mut().zip(cell.trial) {
+                    *offset = O::narrow(marks[other as usize][1]);
                 }
             }
         }

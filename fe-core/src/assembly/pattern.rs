@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use sprs::CsMatI;
 
 use super::domain;
@@ -172,36 +173,59 @@ impl Pattern {
     }
 
     fn column_indices(&self) -> Vec<u32> {
-        let mut columns = Vec::with_capacity(self.nnz());
+        /// The nodes that a thread takes at once.
+        const NODES: usize = 2048;
+        let mut columns = vec![0; self.nnz()];
+        let (mut rest, mut parts) = (&mut columns[..], Vec::new());
         for (field, couplings) in self
             .test
             .iter()
             .zip(self.couplings.chunks(self.trial.len()))
         {
-            for node in 0..field.dofs.len() {
-                let start = columns.len();
-                for (coupling, g) in couplings.iter().zip(&self.trial) {
-                    let (offset, components) = (g.offset as u32, g.components as u32);
-                    let firsts = coupling
-                        .graph
-                        .row(node)
-                        .iter()
-                        .map(|n| offset + n * components);
-                    match components {
-                        1 => columns.extend(firsts),
-                        2 => columns.extend(firsts.flat_map(|c| [c, c + 1])),
-                        3 => columns.extend(firsts.flat_map(|c| [c, c + 1, c + 2])),
-                        _ => firsts.for_each(|c| columns.extend(c..c + components)),
-                    }
-                }
-                let row = start..columns.len();
-                for _ in 1..field.components {
-                    columns.extend_from_within(row.clone());
-                }
+            let start = |node| self.row_starts[field.offset + node * field.components] as usize;
+            for first in (0..field.dofs.len()).step_by(NODES) {
+                let nodes = first..field.dofs.len().min(first + NODES);
+                let part = rest.split_off_mut(..start(nodes.end) - start(first));
+                parts.extend(part.map(|part| (field.components, couplings, nodes, part)));
             }
         }
+        parts
+            .into_par_iter()
+            .for_each(|(height, couplings, nodes, part)| {
+                let mut end = 0;
+                for node in nodes {
+                    let start = end;
+                    for (coupling, g) in couplings.iter().zip(&self.trial) {
+                        end += spread(coupling.graph.row(node), g, &mut part[end..]);
+                    }
+                    let row = start..end;
+                    for _ in 1..height {
+                        part.copy_within(row.clone(), end);
+                        end += row.len();
+                    }
+                }
+            });
         columns
     }
+}
+
+/// Writes the unknowns of some nodes of a field, and counts them.
+#[inline]
+fn spread(nodes: &[u32], field: &Field, unknowns: &mut [u32]) -> usize {
+    let mut write = |components: usize| {
+        for (unknowns, node) in unknowns.chunks_exact_mut(components).zip(nodes) {
+            let first = field.offset as u32 + node * components as u32;
+            (unknowns.iter_mut().zip(first..)).for_each(|(place, unknown)| *place = unknown);
+        }
+    };
+    // A constant unrolls the inner loop.
+    match field.components {
+        1 => write(1),
+        2 => write(2),
+        3 => write(3),
+        components => write(components),
+    }
+    nodes.len() * field.components
 }
 
 impl fmt::Debug for Pattern {

@@ -6,7 +6,7 @@ use super::pattern::Coupling;
 use super::schedule::Shared;
 use super::sweep::{Contribution, Sink};
 use super::tile::Tile;
-use crate::simd::{Batch, LANES};
+use crate::simd::{Batch, LANES, prefetch};
 
 /// From this many entries in a row of a tile, it pays to fetch the next row of the matrix ahead:
 /// a tenth of the time in the benchmark's `laplace-q2-hex` and `elasticity-p2-tet`.
@@ -80,9 +80,6 @@ impl Scatter<'_> {
     #[inline(always)]
     unsafe fn within<O: Offset>(&self, offsets: &[O]) {
         let tile = self.contribution.tile;
-        let [height, width] = self.components;
-        let is_full =
-            self.sink.stride == 1 && height == width && tile.blocks.len() == height * width;
         let square = if tile.rows == tile.columns {
             tile.rows
         } else {
@@ -91,17 +88,17 @@ impl Scatter<'_> {
 
         // SAFETY: the caller's promise is passed on.
         unsafe {
-            match (is_full, height, square) {
-                (true, 1, 3) => self.small::<O, 1, 3>(offsets),
-                (true, 1, 4) => self.small::<O, 1, 4>(offsets),
-                (true, 1, 6) => self.small::<O, 1, 6>(offsets),
-                (true, 1, 8) => self.small::<O, 1, 8>(offsets),
-                (true, 1, 10) => self.small::<O, 1, 10>(offsets),
-                (true, 2, 3) => self.small::<O, 2, 3>(offsets),
-                (true, 3, 4) => self.small::<O, 3, 4>(offsets),
-                (true, 1, _) => self.full::<O, 1>(offsets),
-                (true, 2, _) => self.full::<O, 2>(offsets),
-                (true, 3, _) => self.full::<O, 3>(offsets),
+            match (self.full_blocks(), square) {
+                (Some(1), 3) => self.small::<O, 1, 3>(offsets),
+                (Some(1), 4) => self.small::<O, 1, 4>(offsets),
+                (Some(1), 6) => self.small::<O, 1, 6>(offsets),
+                (Some(1), 8) => self.small::<O, 1, 8>(offsets),
+                (Some(1), 10) => self.small::<O, 1, 10>(offsets),
+                (Some(2), 3) => self.small::<O, 2, 3>(offsets),
+                (Some(3), 4) => self.small::<O, 3, 4>(offsets),
+                (Some(1), _) => self.full::<O, 1>(offsets),
+                (Some(2), _) => self.full::<O, 2>(offsets),
+                (Some(3), _) => self.full::<O, 3>(offsets),
                 _ => self.sparse(offsets),
             }
         }
@@ -198,25 +195,36 @@ impl Scatter<'_> {
         let Contribution { tile, members, .. } = self.contribution;
         let dofs = &self.sink.pattern.trial[tile.trial.field].dofs;
         let opposite = members.cells(tile.trial.side).chunks(LANES);
+        let (values, full) = (self.sink.values.pointer(), self.full_blocks());
+        let mut places = vec![0_u32; tile.columns];
         for ((cells, entries), opposite) in self.contribution.batches(tile.test.side).zip(opposite)
         {
             for (lane, (&own, &other)) in (0..LANES).zip(cells.iter().zip(opposite)) {
                 let trial = dofs.cell_nodes(other as usize);
                 let test = &self.nodes[(own as usize - self.first) * tile.rows..][..tile.rows];
-                for (&node, entries) in test
-                    .iter()
-                    .zip(entries.chunks_exact(tile.columns * tile.blocks.len()))
-                {
-                    let row = self.coupling.graph.row(node as usize);
-                    let place = |node| {
-                        row.binary_search(node)
-                            .expect("the pattern couples these cells")
-                    };
-                    // SAFETY: the caller's promise is passed on.
-                    unsafe { self.row(node, trial.iter().map(place), entries, lane) };
+                let rows = entries.chunks_exact(tile.columns * tile.blocks.len());
+                for (&node, entries) in test.iter().zip(rows) {
+                    find_places(self.coupling.graph.row(node as usize), trial, &mut places);
+                    let row = self.coupling.rows[node as usize];
+                    // SAFETY: the caller's promise is passed on, and the places lie in the row.
+                    unsafe {
+                        match full {
+                            Some(1) => add_row(values, row, &places, blocks::<1>(entries), lane),
+                            Some(2) => add_row(values, row, &places, blocks::<2>(entries), lane),
+                            Some(3) => add_row(values, row, &places, blocks::<3>(entries), lane),
+                            _ => self.row(node, places.iter().map(|p| p.widen()), entries, lane),
+                        }
+                    }
                 }
             }
         }
+    }
+
+    /// The components each way, if the tile is real and has a block for each pair of them.
+    #[inline(always)]
+    fn full_blocks(&self) -> Option<usize> {
+        let ([height, width], blocks) = (self.components, self.contribution.tile.blocks.len());
+        (self.sink.stride == 1 && height == width && blocks == height * width).then_some(height)
     }
 
     /// Adds one lane of a row of the tile to a test node, given the place of each trial node.
@@ -243,6 +251,24 @@ impl Scatter<'_> {
                 target[0] += entry.0[lane];
             }
         }
+    }
+}
+
+/// Finds some nodes in a row of the graph. With discontinuous elements they follow each other, and
+/// lie where `places` had them in the row before, so these guesses come before a search.
+#[inline(always)]
+fn find_places(row: &[u32], nodes: &[u32], places: &mut [u32]) {
+    let mut next = 0;
+    for (place, node) in places.iter_mut().zip(nodes) {
+        if row.get(*place as usize) != Some(node) {
+            *place = match row.get(next as usize) == Some(node) {
+                true => next,
+                false => row
+                    .binary_search(node)
+                    .expect("the pattern couples these cells") as u32,
+            };
+        }
+        next = *place + 1;
     }
 }
 
@@ -277,17 +303,4 @@ unsafe fn add_row<O: Offset, const C: usize>(
             *target = sums;
         }
     }
-}
-
-/// Starts to load the cache line at an address, which need not be valid.
-#[inline(always)]
-fn prefetch(address: *const f64) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has the instruction, and it never faults.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch(address.cast(), _MM_HINT_T0);
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
 }

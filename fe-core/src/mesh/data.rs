@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::attributes::{Attributes, LabelOrder};
 use super::{
-    CellList, Entities, FacetSides, Group, Layout, MeshError, StoredMarkers, curve, duplicates,
-    geometry::Bounds, locate::BoxTree, validate,
+    CellList, Entities, FacetSides, Group, Layout, MeshError, Side, StoredMarkers, curve,
+    duplicates, geometry::Bounds, locate::BoxTree, validate,
 };
 use crate::assembly::Schedule;
 use crate::reference::CellType;
@@ -220,6 +220,7 @@ pub struct MeshData {
     facet_sides: OnceLock<FacetSides>,
     schedule: OnceLock<Schedule>,
     pub(super) all_positions: OnceLock<Vec<u32>>,
+    pub(super) boundary: OnceLock<Vec<Side>>,
     pub(super) tree: OnceLock<BoxTree>,
     pub(super) label_order: LabelOrder,
 }
@@ -293,6 +294,7 @@ impl MeshData {
             facet_sides: OnceLock::new(),
             schedule: OnceLock::new(),
             all_positions: OnceLock::new(),
+            boundary: OnceLock::new(),
             tree: OnceLock::new(),
             label_order: LabelOrder::default(),
         }
@@ -407,7 +409,7 @@ impl MeshData {
 /// `get_or_init` for a `build` that uses rayon. A thread that waits for its parallel work runs
 /// other jobs meanwhile; if one of those asked for the same value, a held lock would deadlock.
 #[inline]
-fn get_or_build<T>(cell: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
+pub(super) fn get_or_build<T>(cell: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
     cell.get().unwrap_or_else(|| {
         let value = build();
         cell.get_or_init(|| value)

@@ -2,6 +2,7 @@
 
 use std::{fmt, sync::Arc};
 
+use super::data::get_or_build;
 use super::{EntitySet, MeshData, MeshError, Side, cell_list::vertex_set};
 
 pub(super) fn same_mesh(a: &Arc<MeshData>, b: &Arc<MeshData>) -> Result<(), MeshError> {
@@ -97,6 +98,15 @@ impl Cells {
     /// The facets with exactly one side among these cells, seen from that side, so that normals
     /// point out of the region. A closed curve or surface has none.
     pub fn boundary(&self) -> Facets {
+        let sides = match self.is_all() {
+            true => get_or_build(&self.mesh.boundary, || self.lone_sides()).clone(),
+            false => self.lone_sides(),
+        };
+        Facets::new(&self.mesh, sides)
+    }
+
+    /// The sides of the facets that only one of these cells has.
+    fn lone_sides(&self) -> Vec<Side> {
         let facets = self.mesh.entities(self.mesh.cell_dim() - 1);
         let sides = || self.positions().iter().flat_map(|&p| facets.sides(p));
         let mut counts = vec![0u8; facets.len()];
@@ -105,7 +115,7 @@ impl Cells {
         sides()
             .filter(|&(_, facet)| counts[facet] == 1)
             .for_each(|(side, _)| alone.push(side));
-        Facets::new(&self.mesh, alone)
+        alone
     }
 
     /// The facets between these cells, the plus side, and others, the minus side.

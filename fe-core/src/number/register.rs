@@ -8,7 +8,7 @@ use num_complex::Complex64;
 
 /// The lanes of a register, at the start of a batch.
 #[inlined]
-fn spill<L: Lanes>(x: L) -> Batch {
+pub fn spill<L: Lanes>(x: L) -> Batch {
     let mut batch = Batch::default();
     x.store(&mut batch, 0);
     batch

@@ -4,8 +4,8 @@
 //! term is below 1e-17. The reductions rely on a fused `mul_add`, which every register wider than
 //! one lane has; a single lane uses the standard library.
 
-use super::register::by_lane;
-use crate::simd::Lanes;
+use super::register::{by_lane, spill};
+use crate::simd::{Batch, Lanes};
 use fe_macros::inlined;
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, LN_2, LOG2_E, SQRT_2};
 
@@ -122,9 +122,12 @@ pub fn cos<L: Lanes>(x: L) -> L {
 /// The sine of `x` plus some quarter turns.
 #[inlined]
 fn turned_sine<L: Lanes>(x: L, quarters: f64, plain: impl Fn(f64) -> f64) -> L {
-    // Three terms of π/2 reduce arguments up to this size in full precision.
-    if L::WIDTH == 1 || !L::all(x.abs().less(L::splat(1e9))) {
+    if L::WIDTH == 1 {
         return by_lane(x, x, |x, _| plain(x));
+    }
+    // Three terms of π/2 reduce arguments up to this size in full precision.
+    if !L::all(x.abs().less(L::splat(1e9))) {
+        return L::load(&seldom(spill(x), plain), 0);
     }
     let k = nearest(x, FRAC_2_PI);
     let mut r = x;
@@ -138,4 +141,11 @@ fn turned_sine<L: Lanes>(x: L, quarters: f64, plain: impl Fn(f64) -> f64) -> L {
     let y = L::select(halves.equal(halves.floor()), sine, cosine);
     let turns = halves.floor() * L::splat(0.5);
     L::select(turns.equal(turns.floor()), y, -y)
+}
+
+/// Inlined, these calls would be lifted out of their branch, and made for every argument.
+#[cold]
+#[inline(never)]
+fn seldom(x: Batch, function: impl Fn(f64) -> f64) -> Batch {
+    Batch(x.0.map(function))
 }
