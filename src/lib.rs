@@ -20,6 +20,7 @@ mod error;
 pub mod forms;
 mod linear;
 mod literals;
+mod matrix_free;
 mod nonlinear;
 mod output;
 pub mod prelude;
@@ -46,6 +47,7 @@ pub use fe_core::assembly::AssemblyError;
 pub use fe_core::simd::InstructionSet;
 pub use fe_solvers::show_progress;
 pub use linear::{Number, solve, solve_assembled, solve_with};
+pub use matrix_free::MatrixFree;
 pub use nonlinear::{solve_nonlinear, solve_nonlinear_with};
 pub use output::WriteFile;
 pub use structure::structure;
@@ -94,6 +96,8 @@ mod manual {
     mod direct {}
     #[doc = include_str!("../docs/multigrid.md")]
     mod multigrid {}
+    #[doc = include_str!("../docs/matrix-free.md")]
+    mod matrix_free {}
     #[doc = include_str!("../docs/iterative.md")]
     mod iterative {}
     #[doc = include_str!("../docs/time.md")]

@@ -2,7 +2,7 @@
 
 use fe_core::form::{BilinearForm, LinearForm, Placed};
 use fe_core::space::{Constraints, CsrMatrix, Fits, Function, Promote};
-use fe_solvers::{Auto, LinearSolver, SolveError, SolveReport};
+use fe_solvers::{Auto, LinearSolver, Solution, SolveError, SolveReport};
 
 use crate::{Error, Result, structure};
 
@@ -75,10 +75,16 @@ fn solve_reduced<const D: usize, K, T: Number>(
     constraints: &Constraints<D, K>,
     solver: &dyn LinearSolver<T>,
 ) -> Result<(Function<D, K, T>, SolveReport)> {
-    match solver
-        .solve_with(matrix, vector, &structure(constraints))
-        .map_err(|error| in_space(error, constraints))
-    {
+    let solution = solver.solve_with(matrix, vector, &structure(constraints));
+    in_function(solution, constraints)
+}
+
+/// Expands the solution of a reduced system, or says where in the space that failed.
+pub(crate) fn in_function<const D: usize, K, T: Number>(
+    solution: Result<Solution<T>, SolveError>,
+    constraints: &Constraints<D, K>,
+) -> Result<(Function<D, K, T>, SolveReport)> {
+    match solution.map_err(|error| in_space(error, constraints)) {
         Ok(solution) => Ok((constraints.expand(&solution.x)?, solution.report)),
         Err(SolveError::Singular { row, cause }) => Err(Error::Singular {
             unknown: constraints.space().unknown(row)?,

@@ -28,7 +28,7 @@ pub use crate::solvers::{
 pub use crate::space::{Constraints, CsrMatrix, Function, Space};
 pub use crate::time::{Lumping, Method, Transient};
 pub use crate::{
-    Complex64, InstructionSet, WriteFile, solve, solve_assembled, solve_nonlinear,
+    Complex64, InstructionSet, MatrixFree, WriteFile, solve, solve_assembled, solve_nonlinear,
     solve_nonlinear_with, solve_with,
 };
 pub use crate::{

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::matrix::{self, row};
 use crate::number::compiled;
-use crate::{CsrMatrix, Number, SolveError, Structure, vector};
+use crate::{CsrMatrix, Number, SharedOperator, SolveError, Structure, vector};
 
 /// A method for `A x = b`, with its options. Implement [`prepare`](Self::prepare) to plug in your own.
 pub trait LinearSolver<T: Number = f64>: Send + Sync {
@@ -22,6 +22,19 @@ pub trait LinearSolver<T: Number = f64>: Send + Sync {
     ) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
         let _ = structure;
         self.prepare(matrix)
+    }
+
+    /// Like [`prepare_with`](Self::prepare_with), for an operator that need not store its entries.
+    /// The Krylov methods take any, and do not copy a matrix that is passed this way.
+    fn prepare_operator(
+        &self,
+        operator: SharedOperator<T>,
+        structure: &dyn Structure,
+    ) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
+        let advice = "it needs the entries of the operator; assemble the matrix, or use a Krylov \
+                      method such as `ConjugateGradient` or `Gmres`";
+        let matrix = (operator.matrix()).ok_or_else(|| SolveError::setup("the solver", advice))?;
+        self.prepare_with(matrix, structure)
     }
 
     /// Solves one system. Checks the input before and the residual after, whatever the method.
@@ -77,6 +90,14 @@ impl<T: Number, S: LinearSolver<T> + ?Sized> LinearSolver<T> for Box<S> {
         structure: &dyn Structure,
     ) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
         S::prepare_with(self, matrix, structure)
+    }
+
+    fn prepare_operator(
+        &self,
+        operator: SharedOperator<T>,
+        structure: &dyn Structure,
+    ) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
+        S::prepare_operator(self, operator, structure)
     }
 }
 

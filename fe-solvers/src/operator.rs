@@ -23,6 +23,12 @@ pub trait Operator<T: Number = f64>: Send + Sync {
         None
     }
 
+    /// `Pᵀ A P`, if it can be formed without the entries. Multigrid needs this or those.
+    fn project(&self, prolongation: &CsrMatrix) -> Option<CsrMatrix<T>> {
+        let _ = prolongation;
+        None
+    }
+
     /// For a built preconditioner: takes over an operator with new entries in the same pattern.
     ///
     /// `Ok(false)` says that it cannot, and that nothing has changed. It is then built anew.

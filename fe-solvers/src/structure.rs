@@ -44,9 +44,6 @@ pub struct CoarseSpace {
     pub prolongation: CsrMatrix,
     /// What is known of the coarse unknowns.
     pub structure: Box<dyn Structure>,
-    /// The matrix of the same problem on this space. It is used only for an operator that stores
-    /// no entries; otherwise multigrid works it out.
-    pub matrix: Option<CsrMatrix>,
 }
 
 impl CoarseSpace {
@@ -55,16 +52,6 @@ impl CoarseSpace {
         Self {
             prolongation,
             structure: Box::new(structure),
-            matrix: None,
-        }
-    }
-
-    /// Adds the [`matrix`](Self::matrix), which should be `Pᵀ A P` or close to it.
-    #[must_use]
-    pub fn with_matrix(self, matrix: CsrMatrix) -> Self {
-        Self {
-            matrix: Some(matrix),
-            ..self
         }
     }
 }

@@ -20,6 +20,7 @@ mod iterative;
 mod language;
 mod lifting;
 mod linear;
+mod matrix_free;
 mod mixed;
 mod multipliers;
 mod nitsche;

@@ -5,89 +5,10 @@
 
 use std::collections::BTreeMap;
 
+use super::factors::{Factors, order_along};
 use super::product::{COLUMNS, Panels};
 use super::pullback::Entries;
-use super::tables::Tabulation;
-use crate::element::Element;
-use crate::reference::CellShape;
 use crate::simd::{Batch, Job, LANES, Lanes};
-
-/// An element at the points of a rule, as products of functions of one variable.
-pub(super) struct Factors {
-    dim: usize,
-    /// The functions and the points each way.
-    functions: usize,
-    points: usize,
-    /// By order of derivative, point and function.
-    values: [Vec<f64>; 3],
-    /// The element's function at each place of the lattice, x varying fastest.
-    lattice: Vec<usize>,
-}
-
-impl Factors {
-    /// The factors, if `table` of the element at the points `xi` has any, and they save work.
-    pub fn new(element: &Element, xi: &[[f64; 3]], table: &Tabulation) -> Option<Self> {
-        if !element.is_nodal() {
-            return None;
-        }
-        let dim = match (element.shape(), element.degree()) {
-            (CellShape::Quadrilateral, 4..) => 2,
-            (CellShape::Hexahedron, 2..) => 3,
-            _ => return None,
-        };
-        let root = |count: usize| (1..=count).find(|n| n.pow(dim) == count);
-        let (functions, points) = (root(element.len())?, root(xi.len())?);
-        let nodes = element.points();
-        let mut lattice: Vec<_> = (0..nodes.len()).collect();
-        // Rounding must not separate the nodes of one plane.
-        lattice.sort_by_key(|&i| [2, 1, 0].map(|a| (nodes[i][a] * 1e6).round() as i64));
-        let axis: Vec<_> = xi[..points].iter().map(|xi| [xi[0], 0.0, 0.0]).collect();
-        let on_axis = element.basis().tabulate(&axis, 2);
-        let values = [0, 1, 4].map(|derivative| {
-            let value = |k: usize| on_axis.row(k / functions, derivative)[lattice[k % functions]];
-            (0..points * functions).map(value).collect::<Vec<_>>()
-        });
-        let agrees = |q: usize, place: usize| {
-            let digit = |k: usize, base: usize, axis| k / base.pow(axis) % base;
-            let factor =
-                |a| values[0][digit(q, points, a) * functions + digit(place, functions, a)];
-            ((0..dim).map(factor).product::<f64>() - table.row(q, 0)[lattice[place]]).abs() < 1e-12
-        };
-        let is_product = (0..xi.len()).all(|q| (0..nodes.len()).all(|place| agrees(q, place)));
-        is_product.then_some(Self {
-            dim: dim as usize,
-            functions,
-            points,
-            values,
-            lattice,
-        })
-    }
-
-    fn extent(&self, axis: usize) -> (usize, usize) {
-        if axis < self.dim {
-            (self.functions, self.points)
-        } else {
-            (1, 1)
-        }
-    }
-
-    fn value(&self, axis: usize, order: usize, point: usize, function: usize) -> f64 {
-        if axis < self.dim {
-            self.values[order][point * self.functions + function]
-        } else {
-            1.0
-        }
-    }
-}
-
-/// How often a derivative differentiates along an axis.
-fn order_along(derivative: usize, axis: usize) -> usize {
-    match derivative {
-        0 => 0,
-        1..=3 => usize::from(derivative - 1 == axis),
-        _ => usize::from((derivative - 4) / 3 == axis) + usize::from((derivative - 4) % 3 == axis),
-    }
-}
 
 /// The sum over the points of one axis. Its operands have these points as their fastest index,
 /// and its results have the axis's pairs of functions as their slowest.

@@ -19,13 +19,14 @@ mod degree;
 mod domain;
 mod error;
 mod factorised;
+mod factors;
 mod geometry;
 mod graph;
 mod inputs;
 mod integrand;
-
 mod jacobian;
 mod multipliers;
+mod operator;
 mod pattern;
 mod piola;
 mod point_values;
@@ -48,6 +49,7 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 pub use error::AssemblyError;
+pub use operator::{Action, Rows};
 pub use pattern::Pattern;
 pub(crate) use piola::Piola;
 pub use point_values::PointValues;

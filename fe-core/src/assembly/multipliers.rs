@@ -94,7 +94,7 @@ pub(super) fn table(
 }
 
 /// The nodes of a field's functions on a side, or on its cell.
-fn nodes(dofs: &DofMap, side: Side) -> &[u32] {
+pub(super) fn nodes(dofs: &DofMap, side: Side) -> &[u32] {
     match dofs.on_facets() {
         Some(home) => home.nodes(side),
         None => match dofs.cell_nodes(side.position as usize) {

@@ -10,7 +10,7 @@ use super::integrand::{Arguments, Data, Integrand, check_length};
 use super::schedule::Shared;
 use super::sinks::PointSink;
 use super::tables::Tables;
-use super::task::{Memory, Task};
+use super::task::{Goal, Memory, Task};
 use super::{
     Domain, Options, PointValues, Term, degree, result_components, sweep, value_arguments,
 };
@@ -54,8 +54,10 @@ pub fn at_points_in_parts(
         values: Shared::new(&mut values),
         stride,
     };
-    let degree = Some(target.degree());
-    sweep::sweep(mesh, &integrands, &domains, degree, &sink, options)?;
+    let goal = Goal::Values {
+        degree: target.degree(),
+    };
+    sweep::sweep(mesh, &integrands, &domains, goal, &sink, options)?;
     target.values = Arc::new(values);
     Ok(())
 }
@@ -123,7 +125,8 @@ pub fn at_sites(
                 weights: vec![1.0; run.len()],
             };
             let tables = &mut Tables::default();
-            let task = Task::new(integrand, group, &rule, true, instructions, tables)?;
+            let goal = Goal::Values { degree: 0 };
+            let task = Task::new(integrand, group, &rule, goal, instructions, tables)?;
             task.run(0..1, &mut evaluator, &mut memory, |tile, _, entries| {
                 let points = entries.chunks_exact(tile.blocks.len());
                 for (entries, values) in points.zip(values.chunks_exact_mut(components)) {

@@ -210,6 +210,11 @@ impl<'a, T> Shared<'a, T> {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
     /// The first element, for loops that cannot afford [`part`](Self::part)'s check.
     #[inline(always)]
     pub(super) fn pointer(&self) -> *mut T {

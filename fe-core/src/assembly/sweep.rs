@@ -1,13 +1,14 @@
 //! One pass of all threads over the terms of a sum.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::domain::{self, Grouper, View};
 use super::error::{AssemblyError, Result};
 use super::integrand::{Data, Integrand};
 use super::schedule::Schedule;
 use super::tables::Tables;
-use super::task::{Members, Memory, Task};
+use super::task::{Goal, Members, Memory, Task};
 use super::tile::Tile;
 use super::{Domain, Options, degree};
 use crate::kernel::Evaluator;
@@ -72,60 +73,90 @@ pub(super) fn integrate(
     sink: &dyn Sink,
     options: Options,
 ) -> Result<()> {
-    let domains = integrands
-        .iter()
-        .map(|i| domain::resolve(i.term, i.mesh, i.test, i.trial));
-    sweep(
-        mesh,
-        integrands,
-        &domains.collect::<Result<Vec<_>>>()?,
-        None,
-        sink,
-        options,
-    )
+    let domains = domains(integrands)?;
+    sweep(mesh, integrands, &domains, Goal::Integrals, sink, options)
 }
 
-/// Evaluates each integrand on the domain of the same index. With `pointwise`, the sink gets the
-/// values at the points of the rule of that degree, instead of integrals.
+/// The domain of each integrand.
+pub(super) fn domains(integrands: &[Integrand]) -> Result<Vec<Domain>> {
+    let resolve = |i: &Integrand| domain::resolve(i.term, i.mesh, i.test, i.trial);
+    integrands.iter().map(resolve).collect()
+}
+
+/// The tasks of a sum, each with the index of its integrand.
+pub(super) struct Tasks<'a> {
+    pub one_sided: Vec<(usize, Task<'a>)>,
+    pub two_sided: Vec<(usize, Task<'a>)>,
+}
+
+impl<'a> Tasks<'a> {
+    /// Prepares each integrand on the domain of the same index.
+    pub fn new(
+        mesh: &MeshData,
+        integrands: &'a [Integrand],
+        domains: &'a [Domain],
+        goal: Goal,
+        instructions: InstructionSet,
+    ) -> Result<Self> {
+        let (mut tables, mut rules) = (Tables::default(), BTreeMap::new());
+        let (mut one_sided, mut two_sided) = (Vec::new(), Vec::new());
+        let imposed = match goal {
+            Goal::Values { degree } => Some(degree),
+            _ => None,
+        };
+        for (index, (integrand, domain)) in integrands.iter().zip(domains).enumerate() {
+            if let Some(x) = integrand.term.point {
+                one_sided.push((index, at_point(integrand, x, goal, instructions)?));
+                continue;
+            }
+            for group in Grouper::new(integrand)?.groups(domain, imposed.is_none())? {
+                let degree = degree::choose(integrand, &group.views, imposed)?;
+                let shape = group.views[0].shape(mesh);
+                let rule = rules
+                    .entry((shape, degree))
+                    .or_insert_with(|| Rule::new(shape, degree));
+                let tasks = if group.views.len() == 1 {
+                    &mut one_sided
+                } else {
+                    &mut two_sided
+                };
+                let task = Task::new(integrand, group, rule, goal, instructions, &mut tables)?;
+                tasks.push((index, task));
+            }
+        }
+        Ok(Self {
+            one_sided,
+            two_sided,
+        })
+    }
+
+    /// The schedule of the two-sided tasks, if there are any.
+    pub fn schedule_across(&self, mesh: &MeshData) -> Option<Schedule> {
+        let footprint = |positions: Range<usize>, touch: &mut dyn FnMut(&[u32])| {
+            for (_, Task { group, .. }) in &self.two_sided {
+                let members = group.members(positions.clone());
+                for cells in &group.positions {
+                    for &position in &cells[members.clone()] {
+                        touch(mesh.layout().nodes(position as usize));
+                    }
+                }
+            }
+        };
+        (!self.two_sided.is_empty()).then(|| Schedule::new(mesh.layout(), footprint))
+    }
+}
+
+/// Evaluates each integrand on the domain of the same index, and gives the tiles to the sink.
 pub(super) fn sweep(
     mesh: &MeshData,
     integrands: &[Integrand],
     domains: &[Domain],
-    pointwise: Option<usize>,
+    goal: Goal,
     sink: &dyn Sink,
     options: Options,
 ) -> Result<()> {
     let instructions = options.instructions();
-    let (mut tables, mut rules) = (Tables::default(), BTreeMap::new());
-    let (mut one_sided, mut two_sided) = (Vec::new(), Vec::new());
-    for (index, (integrand, domain)) in integrands.iter().zip(domains).enumerate() {
-        if let Some(x) = integrand.term.point {
-            one_sided.push((index, at_point(integrand, x, instructions)?));
-            continue;
-        }
-        for group in Grouper::new(integrand)?.groups(domain, pointwise.is_none())? {
-            let degree = degree::choose(integrand, &group.views, pointwise)?;
-            let shape = group.views[0].shape(mesh);
-            let rule = rules
-                .entry((shape, degree))
-                .or_insert_with(|| Rule::new(shape, degree));
-            let tasks = if group.views.len() == 1 {
-                &mut one_sided
-            } else {
-                &mut two_sided
-            };
-            let task = Task::new(
-                integrand,
-                group,
-                rule,
-                pointwise.is_some(),
-                instructions,
-                &mut tables,
-            )?;
-            tasks.push((index, task));
-        }
-    }
-
+    let tasks = Tasks::new(mesh, integrands, domains, goal, instructions)?;
     let run = |schedule: &Schedule, tasks: &[(usize, Task)], begins: bool| {
         let workspace = || -> (Vec<Evaluator>, Memory) {
             let evaluators = integrands.iter().map(|i| i.plan.evaluator(instructions));
@@ -161,29 +192,18 @@ pub(super) fn sweep(
             })
         })
     };
-    run(mesh.schedule(), &one_sided, true)?;
-    if !two_sided.is_empty() {
-        let schedule = Schedule::new(mesh.layout(), |positions, touch| {
-            for (_, Task { group, .. }) in &two_sided {
-                let members = group.members(positions.clone());
-                for &position in group
-                    .positions
-                    .iter()
-                    .flat_map(|cells| &cells[members.clone()])
-                {
-                    touch(mesh.layout().nodes(position as usize));
-                }
-            }
-        });
-        run(&schedule, &two_sided, false)?;
+    run(mesh.schedule(), &tasks.one_sided, true)?;
+    match tasks.schedule_across(mesh) {
+        Some(schedule) => run(&schedule, &tasks.two_sided, false),
+        None => Ok(()),
     }
-    Ok(())
 }
 
 /// The task of a term that is taken at a point: a rule of one point, whose weight undoes the measure.
 fn at_point<'a>(
     integrand: &'a Integrand<'a>,
     x: [f64; 3],
+    goal: Goal,
     instructions: InstructionSet,
 ) -> Result<Task<'a>> {
     let (mesh, form) = (integrand.mesh, integrand.signature.name);
@@ -209,7 +229,7 @@ fn at_point<'a>(
         integrand,
         group,
         &rule,
-        false,
+        goal,
         instructions,
         &mut Tables::default(),
     )

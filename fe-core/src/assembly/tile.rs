@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::contraction::{Combination, Multiplication, Run, Terms};
-use super::factorised::{Factorised, Factors, Summation};
+use super::factorised::{Factorised, Summation};
+use super::factors::Factors;
 use super::product::COLUMNS;
 use super::pullback::{Argument, Blocks, Components, Entries, is_symmetric};
 use super::tables::{ROUNDING, Tabulation};

@@ -140,7 +140,8 @@ impl<const D: usize, K, T: Number> Function<D, K, T> {
         T::erase(self.values.clone())
     }
 
-    pub(crate) fn given(&self) -> Given<'_> {
+    #[doc(hidden)]
+    pub fn given(&self) -> Given<'_> {
         let values = bytemuck::cast_slice(self.values());
         Given {
             fields: self.space.fields(),

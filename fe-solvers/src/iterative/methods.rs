@@ -125,19 +125,6 @@ macro_rules! krylov_method {
                 self.options.allow_singular = true;
                 self
             }
-
-            /// Like [`LinearSolver::prepare_with`], for an operator that need not store its
-            /// entries. A matrix that is passed this way is not copied.
-            pub fn prepare_operator<T: Number>(
-                &self,
-                operator: SharedOperator<T>,
-                structure: &dyn Structure,
-            ) -> Result<Box<dyn PreparedSolver<T>>, SolveError>
-            where
-                P: Preconditioner<T>,
-            {
-                T::prepare_krylov_operator(operator, structure, &self.preconditioner, self.options)
-            }
         }
 
         impl<T: Number, P: Preconditioner<T>> LinearSolver<T> for $name<P> {
@@ -154,6 +141,14 @@ macro_rules! krylov_method {
                 structure: &dyn Structure,
             ) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
                 T::prepare_krylov(matrix, structure, &self.preconditioner, self.options)
+            }
+
+            fn prepare_operator(
+                &self,
+                operator: SharedOperator<T>,
+                structure: &dyn Structure,
+            ) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
+                T::prepare_krylov_operator(operator, structure, &self.preconditioner, self.options)
             }
         }
     };

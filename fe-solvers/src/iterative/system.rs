@@ -10,6 +10,9 @@ use crate::{CsrMatrix, Number, Operator, SharedOperator, SingularCause, SolveErr
 /// Products with random vectors that estimate the size of a row whose entries are not stored.
 const PROBES: usize = 3;
 
+/// The error of a product whose terms are unknown, relative to the size of the row.
+const PRODUCT_ROUNDING: f64 = 1e-13;
+
 /// The field of each unknown, numbered without gaps.
 #[derive(Clone)]
 pub struct Fields {
@@ -101,13 +104,20 @@ impl Weights {
         if sizes.contains(&0.0) {
             sizes = probe(operator, &vec![T::one(); size])?;
         }
-        match sizes.iter().position(|&size| size == 0.0) {
-            Some(row) => Err(SolveError::Singular {
-                row,
-                cause: SingularCause::Empty,
-            }),
-            None => Ok(Self::from_sizes(&sizes)),
+        if let Some(row) = sizes.iter().position(|&size| size == 0.0) {
+            let cause = SingularCause::Empty;
+            return Err(SolveError::Singular { row, cause });
         }
+        if size > 0 && !options.allow_singular {
+            let mut image = vec![T::zero(); size];
+            operator.apply(&vec![T::one(); size], &mut image)?;
+            let vanishes = |(a, size): (&T, &f64)| a.l1_norm() <= PRODUCT_ROUNDING * size;
+            if image.iter().zip(&sizes).all(vanishes) {
+                let cause = SingularCause::Constant;
+                return Err(SolveError::Singular { row: 0, cause });
+            }
+        }
+        Ok(Self::from_sizes(&sizes))
     }
 
     /// Refuses a matrix that maps a constant, in all unknowns or in one field, to rounding error.

@@ -5,15 +5,40 @@ use rayon::prelude::*;
 use super::hierarchy::Hierarchy;
 use super::{Multigrid, NAME, real, unsuitable};
 use crate::matrix::{self, row};
-use crate::{CsrMatrix, Number, Operator, SharedOperator, SolveError, Structure, vector};
+use crate::operator::Built;
+use crate::{
+    CoarseSpace, CsrMatrix, Number, Operator, SharedOperator, SolveError, Structure, vector,
+};
 
 /// The power method reaches about 95% of the largest eigenvalue in these steps. The smoother
 /// amplifies whatever lies above its bound, hence the margin.
 const POWER_ITERATIONS: usize = 16;
 const MARGIN: f64 = 1.2;
 
-/// Chebyshev smoothing around a correction from the coarse space, whose matrix is given.
-pub struct Cycle<T: Number> {
+/// The cycle for an operator without entries. Without a coarse space, the operator is itself of
+/// low degree, and its matrix is formed.
+pub fn build<T: Number>(
+    operator: &SharedOperator<T>,
+    structure: &dyn Structure,
+    options: Multigrid,
+) -> Built<T> {
+    if let Some(space) = structure.coarse_space() {
+        return Ok(Box::new(Cycle::new(operator, space, options)?));
+    }
+    log::info!("{NAME} has no coarse space, and forms the matrix of the operator");
+    let matrix = operator.project(&CsrMatrix::eye(operator.size()));
+    let matrix = matrix.ok_or_else(missing)?;
+    Ok(Box::new(real::hierarchy(&matrix, structure, options)?))
+}
+
+fn missing() -> SolveError {
+    unsuitable(
+        "the entries of the operator, or else its diagonal and its projection on a coarse space",
+    )
+}
+
+/// Chebyshev smoothing around a correction from the coarse space.
+struct Cycle<T: Number> {
     operator: SharedOperator<T>,
     /// The inverse of the diagonal, divided by a bound of the eigenvalues that it leaves.
     weights: Vec<f64>,
@@ -24,24 +49,19 @@ pub struct Cycle<T: Number> {
 }
 
 impl<T: Number> Cycle<T> {
-    pub fn new(
+    fn new(
         operator: &SharedOperator<T>,
-        structure: &dyn Structure,
+        space: CoarseSpace,
         options: Multigrid,
     ) -> Result<Self, SolveError> {
-        let missing = || {
-            unsuitable(
-                "the entries of the operator, or else its diagonal and a coarse space with a matrix",
-            )
-        };
-        let diagonal = operator.diagonal().ok_or_else(missing)?;
-        let space = structure.coarse_space().ok_or_else(missing)?;
-        let coarse = space.matrix.ok_or_else(missing)?;
-        if space.prolongation.shape() != (operator.size(), coarse.rows()) {
-            return Err(unsuitable(
-                "a prolongation from the coarse matrix's unknowns to the operator's",
-            ));
+        let prolongation = matrix::by_rows(&space.prolongation).into_owned();
+        if prolongation.rows() != operator.size() {
+            return Err(unsuitable("a prolongation with a row for each unknown"));
         }
+        let diagonal = operator.diagonal().ok_or_else(missing)?;
+        let coarse = operator.project(&prolongation);
+        let coarse = coarse.filter(|coarse| coarse.rows() == prolongation.cols());
+        let coarse = coarse.ok_or_else(missing)?;
         vector::check("diagonal", &diagonal, operator.size())?;
         if let Some(row) = diagonal.iter().position(|a| a.re() <= 0.0) {
             return Err(SolveError::NotPositiveDefinite { method: NAME, row });
@@ -52,8 +72,8 @@ impl<T: Number> Cycle<T> {
             operator: operator.clone(),
             weights: roots.iter().map(|root| root * root / bound).collect(),
             degree: options.sweeps + 1,
-            restriction: matrix::by_rows(&space.prolongation.clone().transpose_into()).into_owned(),
-            prolongation: matrix::by_rows(&space.prolongation).into_owned(),
+            restriction: prolongation.transpose_view().to_csr(),
+            prolongation,
             coarse: real::hierarchy(&coarse, &*space.structure, options)?,
         })
     }

@@ -82,7 +82,7 @@ fn build<T: Number>(
     }
     Ok(match operator.matrix() {
         Some(matrix) => Box::new(real::hierarchy(matrix, structure, options)?),
-        None => Box::new(matrix_free::Cycle::new(operator, structure, options)?),
+        None => matrix_free::build(operator, structure, options)?,
     })
 }
 

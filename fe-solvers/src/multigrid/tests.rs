@@ -152,6 +152,9 @@ fn the_finest_level_needs_no_entries() {
         fn diagonal(&self) -> Option<Vec<f64>> {
             Some(matrix::diagonal(&self.0))
         }
+        fn project(&self, p: &CsrMatrix) -> Option<CsrMatrix> {
+            (p.cols() < p.rows()).then(|| &p.transpose_view().to_csr() * &(&self.0 * p))
+        }
     }
     const CELLS: usize = 24;
     struct Linear;
@@ -167,8 +170,7 @@ fn the_finest_level_needs_no_entries() {
                     }
                 }
             }
-            let matrix = coarse.matrix(|u, v, _| laplace(u, v));
-            Some(CoarseSpace::new(weights.to_csr(), ()).with_matrix(matrix))
+            Some(CoarseSpace::new(weights.to_csr(), ()))
         }
     }
     let action: SharedOperator =

@@ -22,7 +22,41 @@ impl Task<'_> {
         memory: &mut Memory,
         mut add: impl FnMut(&Tile, &Members, &[Batch]),
     ) -> Result<()> {
-        if range.is_empty() || self.tiles.is_empty() {
+        self.for_members(range, evaluator, memory, |members, memory| {
+            for (tile, transform) in self.tiles.iter().zip(&self.transforms) {
+                let entries = &mut memory.entries[..tile.len() * self.batches];
+                tile.compute(self.instructions, &memory.g, &mut memory.scratch, entries);
+                if transform.dofs.iter().any(Option::is_some) {
+                    let matrix = &mut memory.transformation;
+                    transform.apply(tile, self.instructions, members, matrix, entries);
+                }
+                add(tile, members, entries);
+            }
+        })
+    }
+
+    /// Evaluates a range of the group's members, and gives their G to `keep`, by entry and site.
+    pub fn tensors(
+        &self,
+        range: Range<usize>,
+        evaluator: &mut Evaluator,
+        memory: &mut Memory,
+        mut keep: impl FnMut(&Members, &[Batch]),
+    ) -> Result<()> {
+        self.for_members(range, evaluator, memory, |members, memory| {
+            keep(members, &memory.g[..self.g_len()]);
+        })
+    }
+
+    /// Finds G for one batch of members after another.
+    fn for_members(
+        &self,
+        range: Range<usize>,
+        evaluator: &mut Evaluator,
+        memory: &mut Memory,
+        mut then: impl FnMut(&Members, &mut Memory),
+    ) -> Result<()> {
+        if range.is_empty() || self.g.is_empty() {
             return Ok(());
         }
         self.prepare(memory);
@@ -39,15 +73,7 @@ impl Task<'_> {
                 spare.fill(used[members.count - 1]);
             }
             self.find_g(&members, evaluator, memory)?;
-            for (tile, transform) in self.tiles.iter().zip(&self.transforms) {
-                let entries = &mut memory.entries[..tile.len() * self.batches];
-                tile.compute(self.instructions, &memory.g, &mut memory.scratch, entries);
-                if transform.dofs.iter().any(Option::is_some) {
-                    let matrix = &mut memory.transformation;
-                    transform.apply(tile, self.instructions, &members, matrix, entries);
-                }
-                add(tile, &members, entries);
-            }
+            then(&members, memory);
         }
         Ok(())
     }
@@ -66,10 +92,7 @@ impl Task<'_> {
         for &(register, value) in &self.program.constants {
             memory.registers[register] = [Batch::splat(value); SLOTS];
         }
-        reserve(
-            &mut memory.g,
-            self.program.results.len() * self.weights.len(),
-        );
+        reserve(&mut memory.g, self.g_len());
         for tile in &self.tiles {
             reserve(&mut memory.scratch, tile.scratch_len());
             reserve(&mut memory.entries, tile.len() * self.batches);
@@ -99,8 +122,9 @@ impl Task<'_> {
         let plan = &self.integrand.plan;
         let columns = plan.outputs.len();
         if !inputs.is_uniform() {
-            let outputs = memory.outputs.chunks_exact_mut(columns * inputs.points);
-            for (batch, outputs) in outputs.enumerate().take(batches) {
+            let (used, len) = (members.count.div_ceil(LANES), columns * inputs.points);
+            let outputs = memory.outputs.chunks_exact_mut(len);
+            for (batch, outputs) in outputs.enumerate().take(used) {
                 let cells = [&members.cells[0][batch], &members.cells[1][batch]];
                 let geometry = [&memory.geometry[0][batch], &memory.geometry[1][batch]];
                 inputs.fill(instructions, cells, maps, geometry, &mut memory.inputs)?;
@@ -110,6 +134,10 @@ impl Task<'_> {
                     inputs: &memory.inputs.inputs,
                     outputs,
                 });
+            }
+            // Facets come in many small groups, which often leave batches idle.
+            for batch in used..batches {
+                memory.outputs.copy_within(..len, batch * len);
             }
         }
         let (outputs, steps) = match &self.mean {

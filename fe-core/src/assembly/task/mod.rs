@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::domain::Group;
 use super::error::Result;
-use super::factorised::Factors;
+use super::factors::Factors;
 use super::geometry::{Geometry, Map, PIOLA, Wants};
 use super::inputs::{InputMemory, Inputs};
 use super::integrand::{Data, Integrand, Role};
@@ -19,7 +19,7 @@ use super::tile::Tile;
 use super::transformation::{Transform, Transformation};
 use crate::dofs::Field;
 use crate::kernel::{Input, Rank};
-use crate::reference::Rule;
+use crate::reference::{CellShape, Rule};
 use crate::simd::{Batch, InstructionSet, LANES};
 
 /// The cells or facets that are evaluated together: one batch or, where a batch is little work,
@@ -62,9 +62,20 @@ const FEWEST_MEMBERS: usize = 4 * LANES;
 /// The largest tile that stays in the first cache for several batches.
 const MOST_ENTRIES: usize = 150;
 
+/// What a task is to find.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Goal {
+    /// Tiles of integrals.
+    Integrals,
+    /// Tiles of the values at the points of a rule.
+    Values { degree: usize },
+    /// G itself, and no tiles.
+    Tensor,
+}
+
 /// An integrand on one group, ready to run.
 pub(super) struct Task<'a> {
-    integrand: &'a Integrand<'a>,
+    pub integrand: &'a Integrand<'a>,
     pub group: Group<'a>,
     instructions: InstructionSet,
     maps: Vec<Map<'a>>,
@@ -76,18 +87,22 @@ pub(super) struct Task<'a> {
     batches: usize,
     /// One for each point at which G is found or, with several batches, for each of these.
     weights: Vec<f64>,
+    /// The place of each entry of G among the program's results.
+    pub g: Tensor<usize>,
+    /// For each point of the rule, the weight that G does not include.
+    pub weights_left: Vec<f64>,
     tiles: Vec<Tile>,
     /// One for each tile.
     transforms: Vec<Transform<'a>>,
 }
 
 impl<'a> Task<'a> {
-    /// Prepares to integrate with a rule or, if `pointwise`, to give the values at its points.
+    /// Prepares to work at the points of a rule.
     pub fn new(
         integrand: &'a Integrand<'a>,
         group: Group<'a>,
         rule: &Rule,
-        pointwise: bool,
+        goal: Goal,
         instructions: InstructionSet,
         tables: &mut Tables,
     ) -> Result<Self> {
@@ -108,6 +123,8 @@ impl<'a> Task<'a> {
             program: Program::default(),
             batches: 1,
             weights: rule.weights.clone(),
+            g: Tensor::new(),
+            weights_left: vec![1.0; rule.len()],
             tiles: Vec::new(),
             transforms: Vec::new(),
         };
@@ -124,16 +141,25 @@ impl<'a> Task<'a> {
             .map(|(&pair, blocks)| task.tables(pair, blocks, tables))
             .collect();
 
-        let by_reference = !pointwise && task.suits_reference(&coupling, &tables);
-        let weighting = match (pointwise, by_reference) {
-            (true, _) => Weighting::None,
+        let by_reference = match goal {
+            Goal::Integrals => task.suits_reference(&coupling, &tables),
+            Goal::Values { .. } => false,
+            Goal::Tensor => task.maps.iter().all(Map::is_constant) && task.inputs.points == 1,
+        };
+        let weighting = match (goal, by_reference) {
+            (Goal::Values { .. }, _) => Weighting::None,
             (_, true) => Weighting::Measure,
             _ => Weighting::Quadrature,
         };
-        let g;
-        (task.program, g) =
+        (task.program, task.g) =
             pullback::pull_back(builder, &coupling, integrand, &task.maps, weighting);
-        for ((&pair, blocks), tables) in g.iter().zip(tables) {
+        if by_reference {
+            task.weights_left = std::mem::replace(&mut task.weights, vec![1.0]);
+        }
+        if goal == Goal::Tensor {
+            return Ok(task);
+        }
+        for ((&pair, blocks), tables) in task.g.iter().zip(tables) {
             let (test, trial) = pair;
             let dofs = [(Role::Test, test), (Role::Trial, trial)].map(|(role, argument)| {
                 let dofs = &integrand.basis(role, argument.field)?.dofs;
@@ -167,6 +193,21 @@ impl<'a> Task<'a> {
             }
         }
         Ok(task)
+    }
+
+    /// The reference points on a side.
+    pub fn points(&self, side: usize) -> &[[f64; 3]] {
+        &self.maps[side].xi
+    }
+
+    /// The points or batches at which G is found.
+    pub fn sites(&self) -> usize {
+        self.weights.len()
+    }
+
+    /// The length of G.
+    pub fn g_len(&self) -> usize {
+        self.program.results.len() * self.sites()
     }
 
     /// Runs the kernel once, if it gives the same on all cells.
@@ -210,7 +251,7 @@ impl<'a> Task<'a> {
         })
     }
 
-    /// The factors of the tables, if both are tensor products.
+    /// The factors of the tables, if both are tensor products and that saves work.
     fn factors(
         &self,
         (test, trial): (Argument, Argument),
@@ -221,7 +262,13 @@ impl<'a> Task<'a> {
             return None;
         }
         let of = |field: &Field, table| {
-            Factors::new(field.dofs.element(view.block), &self.maps[0].xi, table)
+            let element = field.dofs.element(view.block);
+            match (element.shape(), element.degree()) {
+                (CellShape::Quadrilateral, 4..) | (CellShape::Hexahedron, 2..) => {
+                    Factors::new(element, &self.maps[0].xi, table)
+                }
+                _ => None,
+            }
         };
         Some([
             of(&self.integrand.test[test.field], v)?,
