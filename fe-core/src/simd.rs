@@ -62,7 +62,8 @@ impl InstructionSet {
 
     /// The widest set that this processor has.
     pub fn best() -> Self {
-        Self::available().pop().unwrap_or(Self::Scalar)
+        let mut wide = [Self::Avx512, Self::Avx2, Self::Neon].into_iter();
+        wide.find(|set| set.is_available()).unwrap_or(Self::Scalar)
     }
 
     /// Whether this processor has the set.

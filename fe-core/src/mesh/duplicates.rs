@@ -4,41 +4,15 @@ use rayon::prelude::*;
 
 use super::data::Source;
 use crate::memory;
+use crate::simd::{InstructionSet, Job, Lanes, prefetch};
 
 /// Each pair `[first, later]` of cells with the same vertices.
 ///
 /// A Bloom filter of three bytes a cell suspects every repeat, and about one other cell in a
 /// thousand. Only the cells on the suspects' vertices are then compared.
 pub(super) fn find(source: &Source) -> Vec<[u32; 2]> {
-    /// Cells are hashed in batches, so that the scattered reads of the filter overlap.
-    const BATCH: usize = 256;
     let cells = &source.cells;
-    let mut filter = memory::filled(cells.len().div_ceil(3), u64::MAX);
-    let mut suspect = vec![false; source.points.len()];
-    let (mut probes, mut hits) = ([(0, 0); BATCH], [false; BATCH]);
-    for (cell_type, _, nodes) in cells.runs(BATCH) {
-        let (count, vertices) = (cell_type.node_count(), cell_type.shape().vertices().len());
-        let batch = nodes.chunks_exact(count);
-        for (probe, nodes) in probes.iter_mut().zip(batch.clone()) {
-            let hash = match *nodes {
-                [a, b, c, d] if vertices == 4 => hash(&[a, b, c, d]),
-                _ => hash(&nodes[..vertices]),
-            };
-            let word = ((hash >> 32) * filter.len() as u64) >> 32;
-            let bits = (0..5).fold(0, |bits, k| bits | 1 << (hash >> (6 * k) & 63));
-            *probe = (word as usize, bits);
-        }
-        for (hit, &(word, bits)) in hits.iter_mut().zip(&probes[..batch.len()]) {
-            *hit = filter[word] & bits == 0;
-            filter[word] &= !bits;
-        }
-        for (nodes, _) in batch.zip(hits).filter(|&(_, hit)| hit) {
-            for &vertex in &nodes[..vertices] {
-                suspect[vertex as usize] = true;
-            }
-        }
-    }
-
+    let suspect = InstructionSet::best().run(Suspects(source));
     let runs: Vec<_> = cells.runs(1 << 14).collect();
     let candidates = runs
         .into_par_iter()
@@ -62,15 +36,67 @@ pub(super) fn find(source: &Source) -> Vec<[u32; 2]> {
         .collect()
 }
 
+/// Marks the vertices of the cells that the filter has seen before.
+struct Suspects<'a>(&'a Source);
+
+impl Job for Suspects<'_> {
+    type Output = Vec<bool>;
+
+    /// Each loop is plain enough for the optimiser to vectorise it, or to overlap its reads.
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> Vec<bool> {
+        const BATCH: usize = 256;
+        let cells = &self.0.cells;
+        let mut filter = memory::filled(cells.len().div_ceil(3), u64::MAX);
+        let mut suspect = vec![false; self.0.points.len()];
+        let (mut bits, mut words) = ([0; BATCH], [0; BATCH]);
+        let len = u64::from(filter.len() as u32);
+        for (cell_type, _, nodes) in cells.runs(BATCH) {
+            let (count, vertices) = (cell_type.node_count(), cell_type.shape().vertices().len());
+            let batch = nodes.chunks_exact(count);
+            let hashes = bits.iter_mut();
+            match (count, vertices) {
+                (3, 3) => hash_each::<3>(nodes, hashes),
+                (4, 4) => hash_each::<4>(nodes, hashes),
+                _ => (hashes.zip(batch.clone())).for_each(|(h, n)| *h = hash(&n[..vertices])),
+            }
+            for (bits, word) in bits.iter_mut().zip(&mut words) {
+                let hash = *bits;
+                *word = ((hash >> 32) * len) >> 32;
+                *bits = (0..5).fold(0, |bits, k| bits | 1 << (hash >> (6 * k) & 63));
+            }
+            for &word in &words[..batch.len()] {
+                prefetch(filter.as_ptr().wrapping_add(word as usize));
+            }
+            for (nodes, (&word, &bits)) in batch.zip(words.iter().zip(&bits)) {
+                let word = &mut filter[word as usize];
+                if *word & bits == 0 {
+                    (nodes[..vertices].iter()).for_each(|&v| suspect[v as usize] = true);
+                }
+                *word &= !bits;
+            }
+        }
+        suspect
+    }
+}
+
+#[inline(always)]
+fn hash_each<const N: usize>(nodes: &[u32], hashes: std::slice::IterMut<u64>) {
+    for (place, vertices) in hashes.zip(nodes.as_chunks::<N>().0) {
+        *place = hash(vertices);
+    }
+}
+
 /// The same for every order of the vertices.
 #[inline(always)]
 fn hash(vertices: &[u32]) -> u64 {
-    let mix = |x: u64| {
-        let product = u128::from(x ^ 0x2545_F491_4F6C_DD1D) * 0x9E37_79B9_7F4A_7C15;
-        product as u64 ^ (product >> 64) as u64
-    };
-    let terms = vertices.iter().map(|&vertex| mix(vertex.into()));
-    mix(terms.fold(0, u64::wrapping_add))
+    let mut sum = 0_u64;
+    for &vertex in vertices {
+        let x = u64::from(vertex ^ 0x4F6C_DD1D) * 0x9E37_79B9;
+        sum = sum.wrapping_add(u64::from(x as u32) * u64::from((x >> 24) as u32));
+    }
+    let x = (sum ^ sum >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    x ^ x >> 32
 }
 
 #[cfg(test)]

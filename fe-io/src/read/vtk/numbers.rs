@@ -181,6 +181,7 @@ impl<'a> Numbers<'a> {
     }
 
     /// Puts some entries in place of `out`'s, as whole numbers.
+    #[inline(always)]
     pub fn wholes(&self, range: Range<usize>, out: &mut Vec<i64>) {
         out.clear();
         if let Storage::Binary {

@@ -2,6 +2,7 @@
 //! Whatever is unusual or wrong ends a run, and is left to the code that reads cells one by one.
 
 use fe_core::mesh::MeshBuilder;
+use fe_core::simd::{InstructionSet, Job, Lanes};
 
 use super::cells::Recipe;
 use super::grid::{CellArray, Types};
@@ -50,13 +51,14 @@ impl Run<'_> {
             for (label, k) in labels.iter_mut().zip(first as u64..) {
                 *label = at.label + k;
             }
-            self.decode(order, first, nodes)
+            InstructionSet::best().run(Decoding(self, order, first, nodes))
         };
         builder.decode_elements(self.recipe.cell_type, most, group.as_slice(), decode)
     }
 
     /// Writes the nodes of the cells from `first` on in Gmsh's order, and returns how many cells
     /// belong to the run.
+    #[inline(always)]
     fn decode(&self, order: &[usize], first: usize, nodes: &mut [u32]) -> usize {
         let (cells, at) = (self.cells, &self.at);
         let (len, prefix) = (order.len(), usize::from(cells.offsets.is_none()));
@@ -113,7 +115,20 @@ impl Run<'_> {
     }
 }
 
+/// [`Run::decode`] on the wide instructions, which swap the bytes of many numbers at once.
+struct Decoding<'a>(&'a Run<'a>, &'a [usize], usize, &'a mut [u32]);
+
+impl Job for Decoding<'_> {
+    type Output = usize;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> usize {
+        self.0.decode(self.1, self.2, self.3)
+    }
+}
+
 /// How many numbers at the start are as expected.
+#[inline(always)]
 fn leading(numbers: &[i64], expected: impl Fn(usize) -> i64) -> usize {
     let differences = numbers
         .iter()
