@@ -125,6 +125,7 @@ def matrix_free(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
+    options: argparse.Namespace
     parts = {
         "assembly": lambda: against_peers(CASES, options),
         "others": lambda: against_peers(OTHERS, options),

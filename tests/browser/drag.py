@@ -1,7 +1,7 @@
 """Opens pages of `Plot::save` in headless Chromium, and turns, zooms and moves them as a user does.
 
     cargo test --test suite plot::files
-    python3 tests/browser/check.py target/tmp/field.html target/tmp/groups.html
+    python3 tests/browser/drag.py target/tmp/field.html target/tmp/groups.html
 
 It needs `chromium` and `chromedriver` on PATH, and nothing beyond Python's own library.
 """

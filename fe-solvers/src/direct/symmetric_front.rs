@@ -180,7 +180,7 @@ impl<T: Number + ComplexField> Elimination<'_, T> {
             subtract_multiple(&mut other[j..], factor, &column[j..]);
         }
         column[k] = pivot;
-        column[k + 1..].iter_mut().for_each(|a| *a = *a * inverse);
+        column[k + 1..].iter_mut().for_each(|a| *a *= inverse);
         self.inverse[k][0] = inverse;
         self.pivots.negative += usize::from(pivot.re() < 0.0);
         self.done += 1;

@@ -190,7 +190,7 @@ fn run(saved: &Checkpoint<2>, method: Method, order: usize, steps: usize) -> Res
     };
     for _ in 0..steps {
         stepper.step()?;
-        plastic.update(&flow(&stepper.solution(), &plastic))?;
+        plastic.update(&flow(stepper.solution(), &plastic))?;
         stepper.set_residual(&yielding(&plastic));
     }
     assert!(plastic.values().iter().any(|&value| value > 0.1));

@@ -1,4 +1,4 @@
-//! The formats, and the notebook. `tests/browser/check.py` opens the pages that are written here.
+//! The formats, and the notebook. `tests/browser/drag.py` opens the pages that are written here.
 
 use std::io::Read;
 use std::process::Command;

@@ -175,7 +175,7 @@ fn plastic_work_takes_the_energy_that_the_spring_cannot_hold() -> Result<()> {
             .initial_velocity(&space.interpolate(|[x]| 2.0 * x)?)?
             .start(method, &space.zero(), 0.01)?;
         while stepper.step_towards(4.0)?.is_some() {
-            plastic.update(&next_plastic(&stepper.solution(), &plastic))?;
+            plastic.update(&next_plastic(stepper.solution(), &plastic))?;
             stepper.set_residual(&bar(&plastic));
         }
         within(plastic.get(0)?, 1.5, 1e-3);
