@@ -39,6 +39,7 @@ mod schedule;
 mod sinks;
 mod sweep;
 mod tables;
+mod tabulated;
 mod task;
 mod term;
 mod tile;

@@ -9,6 +9,7 @@ use super::factors::Factors;
 use super::product::COLUMNS;
 use super::pullback::{Argument, Blocks, Components, Entries, is_symmetric};
 use super::tables::{ROUNDING, Tabulation};
+use super::tabulated::{TableProduct, Tabulated};
 use crate::simd::{Batch, InstructionSet};
 
 /// The couplings of one test field and one trial field, each on one side.
@@ -44,6 +45,8 @@ struct Quadrature {
 enum Recipe {
     /// If `symmetric`, the upper triangle is computed and mirrored.
     Compute { terms: Terms, symmetric: bool },
+    /// One table times G.
+    Tabulated(Tabulated),
     /// Summed along one axis after another.
     Factorised(Box<Factorised>),
     /// The same as an earlier block, or its transpose.
@@ -105,12 +108,14 @@ impl Tile {
         )
     }
 
-    /// A tile whose G, which includes the weights, is given at each point.
+    /// A tile whose G, which includes the weights, is given at each point. Tables of products take time to
+    /// make, which only pays if the tile `is_frequent`.
     pub fn by_quadrature(
         arguments: (Argument, Argument),
         blocks: &Blocks<usize>,
         [test, trial]: [Arc<Tabulation>; 2],
         factors: Option<[Factors; 2]>,
+        is_frequent: bool,
     ) -> Self {
         let same_tables = Arc::ptr_eq(&test, &trial);
         let mut recipes = Vec::new();
@@ -130,6 +135,10 @@ impl Tile {
                 }
             } else if let Some(factors) = &factors {
                 Recipe::Factorised(Box::new(Factorised::new(factors, entries, symmetric)))
+            } else if is_frequent
+                && let Some(block) = Tabulated::new(&test, &trial, entries, symmetric)
+            {
+                Recipe::Tabulated(block)
             } else {
                 let mut terms: BTreeMap<usize, Vec<_>> = BTreeMap::new();
                 for (&(r, s), &g) in entries {
@@ -230,6 +239,14 @@ impl Tile {
                                 }
                             });
                         }
+                        Recipe::Tabulated(ref table) => {
+                            instructions.run_into(&mut entries[block..], |entries| TableProduct {
+                                block: table,
+                                g,
+                                entries,
+                                step,
+                            });
+                        }
                         Recipe::Factorised(ref sums) => {
                             instructions.run_into(&mut entries[block..], |entries| Summation {
                                 block: sums,
@@ -276,7 +293,7 @@ impl Tile {
         let lens = quadrature.blocks.iter().map(|recipe| match recipe {
             Recipe::Compute { terms, .. } => terms.len() * quadrature.test.points * COLUMNS,
             Recipe::Factorised(block) => block.scratch_len(),
-            Recipe::Copy { .. } => 0,
+            Recipe::Tabulated(_) | Recipe::Copy { .. } => 0,
         });
         lens.max().unwrap_or(0)
     }

@@ -56,7 +56,7 @@ pub(super) struct Memory {
 /// Beyond this many pairs of functions, reference integrals outgrow the cache.
 const MOST_PAIRS: usize = 1 << 14;
 
-/// With fewer members than this, reference integrals take longer to prepare than they save.
+/// With fewer members than this, integrals and tables take longer to prepare than they save.
 const FEWEST_MEMBERS: usize = 4 * LANES;
 
 /// The largest tile that stays in the first cache for several batches.
@@ -176,7 +176,8 @@ impl<'a> Task<'a> {
                 Weighting::Measure => Tile::by_reference(pair, blocks, tables, &rule.weights),
                 Weighting::Quadrature => {
                     let factors = task.factors(pair, &tables);
-                    Tile::by_quadrature(pair, blocks, tables, factors)
+                    let is_frequent = task.group.positions[0].len() >= FEWEST_MEMBERS;
+                    Tile::by_quadrature(pair, blocks, tables, factors, is_frequent)
                 }
             });
         }
