@@ -24,5 +24,5 @@ pub use read::decode_text;
 pub use read::{Place, ReadError, read_any_mesh, read_mesh};
 pub use results::Results;
 pub use series::TimeSeries;
-pub use vtu::{NodalField, Piece, PieceArray};
+pub use vtu::{NodalField, Piece};
 pub use write::{MeshFormat, WriteError, write_mesh, write_mesh_as};

@@ -39,7 +39,7 @@ impl DofMap {
     pub(crate) fn of_facets(home: OnFacets) -> Result<Self, ElementError> {
         let mesh = &home.facets.mesh().clone();
         Ok(Self(Arc::new(Inner {
-            support: Cells::of_sides(mesh, &[]),
+            support: Cells::none(mesh),
             len: home.own.len(),
             points: home.own.points().to_vec().into(),
             home: Home::Facets(Box::new(home)),

@@ -44,6 +44,12 @@ impl Cells {
         }
     }
 
+    /// No cells: the share of a rank, or the support of a field on facets.
+    #[doc(hidden)]
+    pub fn none(mesh: &Arc<MeshData>) -> Self {
+        Self::new(mesh, Vec::new())
+    }
+
     /// The cells at these positions of the layout, unless there are none.
     #[doc(hidden)]
     pub fn at_positions(mesh: &Arc<MeshData>, positions: Vec<u32>) -> Option<Self> {
@@ -189,6 +195,13 @@ impl Facets {
     /// One side of each facet, in increasing order.
     pub fn sides(&self) -> &[Side] {
         &self.sides
+    }
+
+    /// Those of these facets whose side satisfies a condition.
+    #[doc(hidden)]
+    pub fn filter(&self, keep: impl Fn(Side) -> bool) -> Self {
+        let sides = self.sides.iter().copied();
+        Self::new(&self.mesh, sides.filter(|&side| keep(side)).collect())
     }
 
     /// The side opposite to `side`, if its facet has exactly two.

@@ -129,6 +129,13 @@ impl Facets {
 
     /// The facets of a group, with their sides chosen as by [`Mesh::facets`].
     pub fn of_group(mesh: &Arc<MeshData>, group: GroupId) -> Result<Self, MeshError> {
+        let sides = Self::tagged_sides(mesh, group)?.into_iter();
+        Ok(Self::new(mesh, sides.map(|(_, side)| side).collect()))
+    }
+
+    /// Each tagged element of a group, with its side.
+    #[doc(hidden)]
+    pub fn tagged_sides(mesh: &MeshData, group: GroupId) -> Result<Vec<(u32, Side)>, MeshError> {
         let dim = mesh.cell_dim() - 1;
         let mut occurrences = mesh.occurrences(dim, group)?;
         occurrences.sort_by_key(|occurrence| occurrence.element);
@@ -145,7 +152,7 @@ impl Facets {
             same.iter().map(side).find(suits).unwrap_or(side(&same[0]))
         };
         let facets = occurrences.chunk_by(|a, b| a.element == b.element);
-        Ok(Self::new(mesh, facets.map(choose).collect()))
+        Ok(facets.map(|same| (same[0].element, choose(same))).collect())
     }
 }
 

@@ -18,7 +18,7 @@ use fe_core::space::Sampler;
 use crate::WriteError;
 pub(crate) use mesh::{complete_type, mirror, write_content};
 pub(crate) use piece::Format;
-pub use piece::{Array as PieceArray, Piece};
+pub use piece::Piece;
 pub(crate) use xml::escape;
 
 /// A real finite element function to write, given by its values at the nodes of a numbering.

@@ -35,7 +35,7 @@ pub struct Piece {
 }
 
 /// Named values at the points or on the cells of a [`Piece`].
-pub struct Array {
+pub(super) struct Array {
     pub(super) name: String,
     pub(super) components: usize,
     pub(super) values: Values,
@@ -66,18 +66,8 @@ impl Format {
 }
 
 impl Array {
-    /// What a viewer calls it.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The numbers at each point or cell, with their padding.
-    pub fn components(&self) -> usize {
-        self.components
-    }
-
     /// The type of the numbers, as VTK's XML files name it.
-    pub fn vtk_type(&self) -> &'static str {
+    pub(super) fn vtk_type(&self) -> &'static str {
         match self.values {
             Values::Real(_) => "Float64",
             Values::Integer(_) => "Int64",
@@ -251,16 +241,6 @@ impl Piece {
         }
     }
 
-    /// The arrays at the points.
-    pub fn point_data(&self) -> &[Array] {
-        &self.point_data
-    }
-
-    /// The arrays on the cells.
-    pub fn cell_data(&self) -> &[Array] {
-        &self.cell_data
-    }
-
     /// Writes a compressed `.vtu` file or a legacy `.vtk` file, as the extension says.
     ///
     /// # Errors
@@ -269,6 +249,15 @@ impl Piece {
     /// untouched.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), WriteError> {
         self.write_as(path.as_ref(), Format::of(path.as_ref())?)
+    }
+
+    /// Writes a `.pvtu` file that lists pieces with the fields of this one, by their paths from it.
+    pub fn write_list(&self, path: impl AsRef<Path>, pieces: &[String]) -> Result<(), WriteError> {
+        // Which regions need an array of their own differs from piece to piece.
+        let is_common = |array: &&Array| !array.name.starts_with(&format!("{REGION}:"));
+        let cell_data: Vec<_> = self.cell_data.iter().filter(is_common).collect();
+        let arrays = [self.point_data.iter().collect(), cell_data];
+        replace(path.as_ref(), |out| xml::write_list(out, arrays, pieces))
     }
 
     pub(crate) fn write_as(&self, path: &Path, format: Format) -> Result<(), WriteError> {

@@ -70,6 +70,41 @@ pub(super) fn write(out: &mut dyn Write, piece: &Piece) -> io::Result<()> {
     writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
 }
 
+/// The text of a `.pvtu` file, from the arrays at the points and on the cells.
+pub(super) fn write_list(
+    out: &mut dyn Write,
+    arrays: [Vec<&Array>; 2],
+    pieces: &[String],
+) -> io::Result<()> {
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(
+        out,
+        r#"<VTKFile type="PUnstructuredGrid" version="1.0" byte_order="{BYTE_ORDER}">"#
+    )?;
+    writeln!(out, r#"<PUnstructuredGrid GhostLevel="0">"#)?;
+    let declare = |out: &mut dyn Write, kind: &str, name: &str, components: usize| {
+        let name = escape(name);
+        writeln!(
+            out,
+            r#"<PDataArray type="{kind}" Name="{name}" NumberOfComponents="{components}"/>"#
+        )
+    };
+    writeln!(out, "<PPoints>")?;
+    declare(out, "Float64", "Points", 3)?;
+    writeln!(out, "</PPoints>")?;
+    for (tag, arrays) in ["PPointData", "PCellData"].into_iter().zip(arrays) {
+        writeln!(out, "<{tag}>")?;
+        for array in arrays {
+            declare(out, array.vtk_type(), &array.name, array.components)?;
+        }
+        writeln!(out, "</{tag}>")?;
+    }
+    for piece in pieces {
+        writeln!(out, r#"<Piece Source="{}"/>"#, escape(piece))?;
+    }
+    writeln!(out, "</PUnstructuredGrid>\n</VTKFile>")
+}
+
 fn named(out: &mut dyn Write, array: &Array, more: &str) -> io::Result<()> {
     open(out, array.vtk_type(), &array.name, array.components, more)?;
     match &array.values {
