@@ -1,4 +1,4 @@
-//! Large arrays on huge pages.
+//! Large arrays without a fault for each page.
 //!
 //! The first write to each 4 KiB page of a fresh array is a fault, and the faults take longer than
 //! decoding a binary mesh into that array does (`benches/read.rs`). Most Linux systems give pages
@@ -33,18 +33,35 @@ pub fn filled<T: Copy + Send>(len: usize, value: T) -> Vec<T> {
     items
 }
 
+/// `vec![T::default(); len]`, on ordinary pages that threads ask for many at a time, which is
+/// faster than a fault for each. For a first matrix, huge pages were often slower than either on a
+/// virtual machine (`benches/cases`).
+pub fn mapped<T: Clone + Default + Send>(len: usize) -> Vec<T> {
+    let mut items = vec![T::default(); len];
+    #[cfg(target_os = "linux")]
+    if size_of_val(&items[..]) >= LARGE {
+        let parts = items.par_chunks_mut(LARGE / size_of::<T>());
+        parts.for_each(|part| advise_pages(part, 4 << 10, libc::MADV_POPULATE_WRITE));
+    }
+    items
+}
+
 #[cfg(target_os = "linux")]
 fn advise<T>(items: &mut [T]) {
-    const HUGE_PAGE: usize = 2 << 20;
-    let (start, len) = (items.as_mut_ptr().cast::<u8>(), size_of_val(items));
-    if len >= LARGE {
-        let skipped = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
-        let whole = (len - skipped) / HUGE_PAGE * HUGE_PAGE;
-        let first = start.wrapping_add(skipped).cast();
-        // SAFETY: the range lies within `items`, and this advice changes neither contents nor
-        // access. A kernel may decline it, which is harmless.
-        unsafe { libc::madvise(first, whole, libc::MADV_HUGEPAGE) };
+    if size_of_val(items) >= LARGE {
+        advise_pages(items, 2 << 20, libc::MADV_HUGEPAGE);
     }
+}
+
+/// Gives advice, which must change neither contents nor access, on the whole pages of an array.
+#[cfg(target_os = "linux")]
+fn advise_pages<T>(items: &mut [T], page: usize, advice: libc::c_int) {
+    let (start, len) = (items.as_mut_ptr().cast::<u8>(), size_of_val(items));
+    let skipped = start.addr().next_multiple_of(page) - start.addr();
+    let whole = len.saturating_sub(skipped) / page * page;
+    // SAFETY: the range is empty or lies within `items`, and the advice is harmless, as it is for
+    // a kernel to decline it.
+    unsafe { libc::madvise(start.wrapping_add(skipped).cast(), whole, advice) };
 }
 
 #[cfg(not(target_os = "linux"))]

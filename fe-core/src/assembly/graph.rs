@@ -1,5 +1,6 @@
 //! Which nodes of a trial space each node of a test space meets.
 
+use std::hint::black_box;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -7,6 +8,7 @@ use rayon::prelude::*;
 use super::multipliers;
 use super::schedule::Shared;
 use crate::dofs::{ABSENT, DofMap};
+use crate::memory;
 use crate::simd::{InstructionSet, Job, Lanes};
 
 /// A list of numbers for each index, stored one after another.
@@ -27,7 +29,7 @@ impl Lists {
         for index in 2..starts.len() {
             starts[index] += starts[index - 1];
         }
-        let mut members = vec![0; starts[len + 1]];
+        let mut members = memory::mapped(starts[len + 1]);
         pairs().for_each(|(index, member)| {
             let next = &mut starts[index as usize + 1];
             members[*next] = member;
@@ -131,9 +133,10 @@ impl Graph {
             trial_nodes: trial.len(),
             offset_count,
         };
-        // A type that is too narrow fails at the first long row, which comes early as a rule.
-        let (pieces, offsets) = None
-            .or_else(|| builder.build(Offsets::Byte))
+        // A type that is too narrow fails at the first long row, and the node in most cells has one.
+        let busiest = (0..test.len()).max_by_key(|&node| slots.of(node).len());
+        let is_short = busiest.is_none_or(|node| builder.row_len(node) <= u8::LIMIT);
+        let (pieces, offsets) = (is_short.then(|| builder.build(Offsets::Byte)).flatten())
             .or_else(|| builder.build(Offsets::Short))
             .or_else(|| builder.build(Offsets::Word))
             .expect("nodes are numbered with 32 bits");
@@ -193,11 +196,13 @@ struct Row {
     /// The nodes found, in the first `len` entries.
     nodes: Vec<u32>,
     len: usize,
+    /// Room for the rows of a piece, which is used again.
+    spare: Vec<u32>,
 }
 
 /// Rows up to this length are sorted by counting, for each node, those below it. That takes many
 /// comparisons, but makes [`GROUP`] at once and needs no branch.
-const SHORT_ROW: usize = 160;
+const SHORT_ROW: usize = 256;
 const GROUP: usize = 16;
 
 impl Row {
@@ -236,18 +241,26 @@ impl Row {
             .iter()
             .zip(found.chunks(GROUP))
         {
-            let mut places = [0; GROUP];
-            for &other in found {
-                for k in 0..GROUP {
-                    places[k] += u32::from(other < group[k]);
-                }
-            }
-            for (&node, &place) in nodes.iter().zip(std::hint::black_box(&places)) {
+            for (&node, place) in nodes.iter().zip(count_below(*group, found)) {
                 sorted[place as usize] = node;
                 marks[node as usize][1] = place;
             }
         }
     }
+}
+
+/// For each of a group, how many of `nodes` are less. The two barriers make the optimiser keep the
+/// group in one register, where it would otherwise vectorise the other loop.
+#[inline(always)]
+fn count_below(group: [u32; GROUP], nodes: &[u32]) -> [u32; GROUP] {
+    let mut counts = [0; GROUP];
+    for &node in nodes {
+        let node = black_box(node);
+        for k in 0..GROUP {
+            counts[k] += u32::from(node < group[k]);
+        }
+    }
+    black_box(counts)
 }
 
 impl<'a> BlockNodes<'a> {
@@ -280,13 +293,22 @@ impl<'a> Builder<'a> {
         block.trial_nodes(position - block.positions.start)
     }
 
+    /// The trial nodes that a test node meets within cells.
+    fn row_len(&self, node: usize) -> usize {
+        let cells = self.slots.of(node).iter();
+        let mut nodes = Vec::from_iter(cells.flat_map(|&slot| self.meeting(slot).trial));
+        nodes.sort_unstable();
+        nodes.chunk_by(|a, b| a == b).count()
+    }
+
     fn build<O: Offset>(&self, wrap: fn(Vec<O>) -> Offsets) -> Option<(Vec<Lists>, Offsets)> {
-        let mut offsets = vec![O::default(); self.offset_count];
+        let mut offsets = memory::mapped(self.offset_count);
         let shared = Shared::new(&mut offsets);
         let new_row = || Row {
             marks: vec![[0; 2]; self.trial_nodes],
             nodes: Vec::new(),
             len: 0,
+            spare: Vec::new(),
         };
         let (count, instructions) = (self.test_nodes.div_ceil(PIECE), InstructionSet::best());
         let pieces = (0..count)
@@ -317,8 +339,9 @@ impl<O: Offset> Job for Piece<'_, O> {
         let Self(builder, test_nodes, row, offsets) = self;
         let mut rows = Lists {
             starts: Vec::with_capacity(test_nodes.len() + 1),
-            members: Vec::new(),
+            members: std::mem::take(&mut row.spare),
         };
+        rows.members.clear();
         rows.starts.push(0);
         let (mut cells, mut before): (Vec<Meeting>, Vec<Meeting>) = (Vec::new(), Vec::new());
         for node in test_nodes {
@@ -363,7 +386,8 @@ impl<O: Offset> Job for Piece<'_, O> {
                 }
             }
         }
-        rows.members.shrink_to_fit();
+        let exact = rows.members.clone();
+        row.spare = std::mem::replace(&mut rows.members, exact);
         Some(rows)
     }
 }

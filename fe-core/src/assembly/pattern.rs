@@ -15,6 +15,7 @@ use super::multipliers::is_ordinary;
 use super::{Domain, Term};
 use crate::dofs::{ABSENT, Field};
 use crate::kernel::{Kind, Measure};
+use crate::memory;
 use crate::mesh::{InteriorFacets, MeshData};
 
 /// Where a matrix has entries, and where each cell adds to them.
@@ -130,9 +131,9 @@ impl Pattern {
     }
 
     /// A CSR matrix with this pattern and sorted columns, whose entries are `T`'s default: zero.
-    pub fn matrix<T: Clone + Default>(&self) -> CsMatI<T, u32> {
+    pub fn matrix<T: Clone + Default + Send>(&self) -> CsMatI<T, u32> {
         let (starts, columns) = (self.row_starts.clone(), self.column_indices());
-        let values = vec![T::default(); self.nnz()];
+        let values = memory::mapped(self.nnz());
         let shape = (self.rows(), self.columns);
         // SAFETY: the rows of a graph are sorted and without repeats, and the trial fields follow
         // one another, so these arrays are a valid CSR structure. Checking it would take as long
@@ -175,7 +176,7 @@ impl Pattern {
     fn column_indices(&self) -> Vec<u32> {
         /// The nodes that a thread takes at once.
         const NODES: usize = 2048;
-        let mut columns = vec![0; self.nnz()];
+        let mut columns = memory::mapped(self.nnz());
         let (mut rest, mut parts) = (&mut columns[..], Vec::new());
         for (field, couplings) in self
             .test
