@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{data::Source, entities::counts_to_starts, geometry::Bounds};
 
-/// The bits of an integer coordinate, and of a key.
+/// The bits of an integer coordinate, and those of a key that the radix sort takes.
 const BITS: usize = 30;
 
 /// Cells are keyed in batches, so that their scattered reads and their chains of look-ups overlap.
@@ -88,6 +88,11 @@ pub(super) fn sort_cells(
     };
 
     let curve = Hilbert::new(dim);
+    // An entry has the key at its top and the cell at its bottom. Levels beyond those of the radix
+    // sort tell most cells of a slender or graded mesh apart, without a second look at them.
+    let index_bits = (usize::BITS - cells.len().leading_zeros()) as usize;
+    let levels = ((64 - index_bits) / dim).min(BITS / dim + 3).min(BITS);
+    let cell_of = |entry: u64| (entry & ((1 << index_bits) - 1)) as u32;
     let mut keyed = vec![0; cells.len()];
     let batches = keyed.par_chunks_mut(BATCH).enumerate().with_min_len(128);
     batches.for_each(|(batch, keyed)| {
@@ -95,25 +100,28 @@ pub(super) fn sort_cells(
         for (entry, cell) in centres[..keyed.len()].iter_mut().zip(batch * BATCH..) {
             *entry = centre(cell);
         }
-        let keys = curve.keys(centres, BITS / dim);
+        let keys = curve.keys(centres, levels);
         for ((entry, key), cell) in keyed.iter_mut().zip(keys).zip(batch * BATCH..) {
-            *entry = key << 32 | cell as u64;
+            *entry = key << (64 - levels * dim) | cell as u64;
         }
     });
     radix_sort(&mut keyed);
+    for run in keyed.chunk_by_mut(|a, b| (a ^ b) >> (64 - BITS) == 0) {
+        run.sort_unstable();
+    }
 
     // Cells share a key where the mesh is strongly graded, and where one is given twice.
     let mut order = Vec::with_capacity(keyed.len());
     let mut duplicates = Vec::new();
     let mut finer = Vec::new();
-    for run in keyed.chunk_by(|a, b| a >> 32 == b >> 32) {
+    for run in keyed.chunk_by(|a, b| (a ^ b) >> index_bits == 0) {
         if let [only] = run {
-            order.push(*only as u32);
+            order.push(cell_of(*only));
             continue;
         }
         finer.clear();
         finer.extend(run.iter().map(|&entry| {
-            let cell = entry as u32 as usize;
+            let cell = cell_of(entry) as usize;
             let [key] = curve.keys([centre(cell)], BITS.min(64 / dim));
             (key, cells.vertex_set(cell), cell as u32)
         }));
@@ -126,10 +134,11 @@ pub(super) fn sort_cells(
     (order, duplicates)
 }
 
-/// Sorts by the key in the upper half of each entry, keeping the order of equal keys.
+/// Sorts by the top [`BITS`] bits of each entry, keeping the order of those that agree in them.
 fn radix_sort(entries: &mut Vec<u64>) {
     const DIGIT: usize = BITS / 3;
-    let digit = |entry: u64, pass: usize| (entry >> (32 + pass * DIGIT)) as usize % (1 << DIGIT);
+    let digit =
+        |entry: u64, pass: usize| (entry >> (64 - BITS + pass * DIGIT)) as usize % (1 << DIGIT);
     let mut counts = [[0u32; 1 << DIGIT]; 3];
     for &entry in entries.iter() {
         for pass in 0..3 {
