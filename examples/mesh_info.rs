@@ -37,11 +37,9 @@ fn main() -> ExitCode {
 
 fn describe(mesh: &MeshData) -> Value {
     let cells = (0..mesh.cell_count()).map(|cell| (mesh.cell_type(cell), mesh.cell_nodes(cell)));
-    let types: BTreeSet<_> = mesh
-        .layout()
-        .blocks
-        .iter()
-        .map(|block| name(block.cell_type))
+    let types: BTreeSet<_> = cells
+        .clone()
+        .map(|(cell_type, _)| name(cell_type))
         .collect();
     let groups = mesh.groups().iter().map(|group| {
         json!({

@@ -5,6 +5,9 @@
 //! [`Constraints`](space::Constraints), and hands its [forms](form) to [`solve`] or
 //! [`solve_nonlinear`]. Each step under these is public too: forms assemble into matrices of
 //! [`sprs`], constraints reduce them, and any of the [`solvers`] takes the result.
+//!
+//! Start with [`bilinear_form`]. What these pages show is the API; hidden items, and the crates
+//! `fe-core`, `fe-io`, `fe-plot` and `fe-solvers` used directly, may change in any release.
 
 // The attributes name this crate, and it uses them itself.
 extern crate self as weakform;
@@ -13,6 +16,7 @@ extern crate self as weakform;
 #[cfg_attr(doc, doc(hidden))]
 #[path = "private.rs"]
 pub mod __private;
+mod attributes;
 mod checkpoint;
 pub mod derived;
 mod eigen;
@@ -32,7 +36,6 @@ pub mod time;
 pub use fe_core::language::operators;
 pub use fe_core::{coefficient, element, form, mesh, reference, shape, space};
 pub use fe_io as io;
-pub use fe_macros::{bilinear_form, energy_form, form_fn, functional, linear_form, residual_form};
 #[cfg(feature = "plot")]
 pub use fe_plot as plot;
 pub use fe_solvers as solvers;
@@ -40,6 +43,7 @@ pub use nalgebra;
 pub use num_complex::{self, Complex64};
 pub use sprs;
 
+pub use attributes::{bilinear_form, energy_form, form_fn, functional, linear_form, residual_form};
 pub use checkpoint::Checkpoint;
 pub use eigen::{Spectrum, solve_eigen, solve_eigen_assembled, solve_eigen_with};
 pub use error::{Error, Result};
@@ -55,53 +59,42 @@ pub use structure::structure;
 /// Pages of the manual whose code the tests compile.
 #[cfg(doctest)]
 mod manual {
-    #[doc = include_str!("../README.md")]
-    mod readme {}
-    #[doc = include_str!("../docs/forms.md")]
-    mod forms {}
-    #[doc = include_str!("../docs/weak-constraints.md")]
-    mod weak_constraints {}
-    #[doc = include_str!("../docs/meshes.md")]
-    mod meshes {}
-    #[doc = include_str!("../docs/elements.md")]
-    mod elements {}
-    #[doc = include_str!("../docs/generation.md")]
-    mod generation {}
-    #[doc = include_str!("../docs/refinement.md")]
-    mod refinement {}
-    #[doc = include_str!("../docs/spaces.md")]
-    mod spaces {}
-    #[doc = include_str!("../docs/probes.md")]
-    mod probes {}
-    #[doc = include_str!("../docs/derived.md")]
-    mod derived {}
-    #[doc = include_str!("../docs/constraints.md")]
-    mod constraints {}
-    #[doc = include_str!("../docs/markers.md")]
-    mod markers {}
-    #[doc = include_str!("../docs/files.md")]
-    mod files {}
+    macro_rules! pages {
+        ($($name:ident $path:literal)*) => {$(
+            #[doc = include_str!(concat!("../", $path))]
+            mod $name {}
+        )*};
+    }
+    pages! {
+        assembly "docs/assembly.md"
+        checkpoints "docs/checkpoints.md"
+        constraints "docs/constraints.md"
+        derived "docs/derived.md"
+        direct "docs/direct.md"
+        eigenvalues "docs/eigenvalues.md"
+        elements "docs/elements.md"
+        files "docs/files.md"
+        forms "docs/forms.md"
+        generation "docs/generation.md"
+        iterative "docs/iterative.md"
+        markers "docs/markers.md"
+        matrix_free "docs/matrix-free.md"
+        meshes "docs/meshes.md"
+        multigrid "docs/multigrid.md"
+        nonlinear "docs/nonlinear.md"
+        probes "docs/probes.md"
+        ready_made "docs/ready-made.md"
+        refinement "docs/refinement.md"
+        results "docs/results.md"
+        solvers "docs/solvers.md"
+        spaces "docs/spaces.md"
+        time "docs/time.md"
+        weak_constraints "docs/weak-constraints.md"
+    }
     #[cfg(feature = "plot")]
-    #[doc = include_str!("../docs/pictures.md")]
-    mod pictures {}
-    #[doc = include_str!("../docs/results.md")]
-    mod results {}
-    #[doc = include_str!("../docs/checkpoints.md")]
-    mod checkpoints {}
-    #[doc = include_str!("../docs/nonlinear.md")]
-    mod nonlinear {}
-    #[doc = include_str!("../docs/solvers.md")]
-    mod solvers {}
-    #[doc = include_str!("../docs/direct.md")]
-    mod direct {}
-    #[doc = include_str!("../docs/multigrid.md")]
-    mod multigrid {}
-    #[doc = include_str!("../docs/matrix-free.md")]
-    mod matrix_free {}
-    #[doc = include_str!("../docs/iterative.md")]
-    mod iterative {}
-    #[doc = include_str!("../docs/time.md")]
-    mod time {}
-    #[doc = include_str!("../docs/eigenvalues.md")]
-    mod eigenvalues {}
+    pages! {
+        readme "README.md"
+        pictures "docs/pictures.md"
+        tutorial "docs/tutorial.md"
+    }
 }

@@ -1,4 +1,4 @@
-//! Forms, meshes, elements, spaces and assembly for weakform.
+//! Forms, meshes, elements, spaces and assembly for weakform. Use them through that crate.
 
 pub mod assembly;
 pub mod coefficient;

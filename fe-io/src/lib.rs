@@ -24,5 +24,6 @@ pub use read::decode_text;
 pub use read::{Place, ReadError, read_any_mesh, read_mesh};
 pub use results::Results;
 pub use series::TimeSeries;
+#[doc(hidden)]
 pub use vtu::{NodalField, Piece};
 pub use write::{MeshFormat, WriteError, write_mesh, write_mesh_as};

@@ -115,6 +115,7 @@ impl Results {
     }
 
     /// The grid and the arrays that [`write`](Self::write) puts into a file.
+    #[doc(hidden)]
     pub fn piece(&self) -> Result<Piece, WriteError> {
         let fields: Vec<_> = self.entries.iter().map(Entry::field).collect();
         Ok(Piece::new(&self.mesh, &fields)?.with_regions(&self.mesh))

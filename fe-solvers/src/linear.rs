@@ -115,6 +115,7 @@ impl<T: Number> fmt::Debug for dyn PreparedSolver<T> + '_ {
 
 /// The solution of a linear system, and how it was found.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Solution<T = f64> {
     /// The values of the unknowns.
     pub x: Vec<T>,

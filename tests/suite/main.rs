@@ -1,6 +1,7 @@
 //! Tests through the public API. They share one binary, because each binary takes long to link.
 
 mod algebra;
+mod api;
 mod assembly;
 mod cells;
 mod checkpoints;

@@ -351,6 +351,7 @@ impl MeshData {
     }
 
     /// The label of the cell at a position, for messages.
+    #[doc(hidden)]
     pub fn label_at(&self, position: usize) -> u64 {
         self.cell_label(self.layout().cell_at[position] as usize)
     }
@@ -380,6 +381,7 @@ impl MeshData {
 
     /// The order in which computations visit the cells, built on first use.
     #[inline]
+    #[doc(hidden)]
     pub fn layout(&self) -> &Layout {
         get_or_build(&self.layout, || self.lay_out())
     }
@@ -395,11 +397,13 @@ impl MeshData {
     }
 
     /// The numbering of the entities of a dimension up to 3, built on first use.
+    #[doc(hidden)]
     pub fn entities(&self, dim: usize) -> &Entities {
         get_or_build(&self.entities[dim], || Entities::new(self.layout(), dim))
     }
 
     /// The cells on each facet, built on first use.
+    #[doc(hidden)]
     pub fn facet_sides(&self) -> &FacetSides {
         let facets = self.entities(self.cell_dim - 1);
         self.facet_sides.get_or_init(|| FacetSides::new(facets))

@@ -96,6 +96,7 @@ impl EntitySet {
 
     /// Each edge or vertex as seen from every cell that has it, in increasing order. A field that
     /// lives on only some of those cells still finds its unknowns there.
+    #[doc(hidden)]
     pub fn occurrences(&self) -> &[LocalEntity] {
         &self.occurrences
     }

@@ -69,6 +69,7 @@ impl fmt::Debug for Group {
 
 /// The name or the number of a group. Strings and integers convert to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum GroupId<'a> {
     /// A name; letter case matters.
     Name(&'a str),

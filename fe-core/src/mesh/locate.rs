@@ -127,6 +127,7 @@ impl MeshData {
     /// if `x` is outside the mesh, or off a curve or a surface.
     ///
     /// A point within about 1e-10 cell sizes of a cell is in it. The first call builds an index.
+    #[doc(hidden)]
     pub fn locate(&self, x: [f64; 3]) -> Option<(usize, [f64; 3])> {
         self.locate_among(x, &|_| true)
     }
@@ -167,6 +168,7 @@ impl MeshData {
 
 impl Cells {
     /// As [`MeshData::locate`], among these cells only.
+    #[doc(hidden)]
     pub fn locate(&self, x: [f64; 3]) -> Option<(usize, [f64; 3])> {
         self.mesh()
             .locate_among(x, &|position| self.contains(position))

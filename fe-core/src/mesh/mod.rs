@@ -48,13 +48,19 @@ pub use builder::MeshBuilder;
 #[doc(hidden)]
 pub use closest::Closest;
 pub use data::MeshData;
+#[doc(hidden)]
 pub use entities::{Entities, FacetSides, Side};
-pub use entity_set::{EntitySet, LocalEntity};
+pub use entity_set::EntitySet;
+#[doc(hidden)]
+pub use entity_set::LocalEntity;
 pub use error::MeshError;
 pub use generate::{Diagonal, Extrusion, Mesher, Outline, OutlineError};
 pub use groups::{Group, GroupId};
+#[doc(hidden)]
 pub use layout::{Block, Layout};
-pub use markers::{Markable, MarkedEntity, MarkerValue, Markers, StoredMarkers};
+#[doc(hidden)]
+pub use markers::StoredMarkers;
+pub use markers::{Markable, MarkedEntity, MarkerValue, Markers};
 pub use refine::{Carry, MarkedCells, RefineError, Refinement, mark_dorfler};
 pub use regions::{Cells, Facets, InteriorFacets};
 

@@ -65,6 +65,7 @@ impl Cells {
     }
 
     /// The positions of the cells, in increasing order.
+    #[doc(hidden)]
     pub fn positions(&self) -> &[u32] {
         let all = || (0..self.mesh.cell_count() as u32).collect();
         match &self.subset {
@@ -87,6 +88,7 @@ impl Cells {
     }
 
     /// Whether the cell at a position is one of these.
+    #[doc(hidden)]
     pub fn contains(&self, position: usize) -> bool {
         let find = |set: &Arc<[u32]>| set.binary_search(&(position as u32)).is_ok();
         position < self.mesh.cell_count() && self.subset.as_ref().is_none_or(find)
@@ -176,6 +178,7 @@ pub struct Facets {
 
 impl Facets {
     /// The facets of a mesh that have only one side.
+    #[doc(hidden)]
     pub fn boundary_of(mesh: &Arc<MeshData>) -> Self {
         Cells::all(mesh).boundary()
     }
@@ -193,6 +196,7 @@ impl Facets {
     }
 
     /// One side of each facet, in increasing order.
+    #[doc(hidden)]
     pub fn sides(&self) -> &[Side] {
         &self.sides
     }
@@ -205,6 +209,7 @@ impl Facets {
     }
 
     /// The side opposite to `side`, if its facet has exactly two.
+    #[doc(hidden)]
     pub fn other_side(&self, side: Side) -> Option<Side> {
         match *self.mesh.sides_with(side) {
             [first, second] => Some(if first == side { second } else { first }),
@@ -301,6 +306,7 @@ impl InteriorFacets {
     }
 
     /// The plus and the minus side of each facet, in increasing order.
+    #[doc(hidden)]
     pub fn pairs(&self) -> &[[Side; 2]] {
         &self.pairs
     }

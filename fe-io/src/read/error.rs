@@ -7,6 +7,7 @@ use fe_core::mesh::MeshError;
 
 /// A position in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Place {
     /// A line of a text file, counted from 1.
     Line(usize),
