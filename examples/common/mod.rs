@@ -29,7 +29,7 @@ pub fn picture(name: &str) -> weakform::Result<PathBuf> {
 
 /// Prints a value beside its reference, and fails if they are too far apart.
 pub fn check(name: &str, value: f64, reference: f64, tolerance: Tolerance) -> weakform::Result<()> {
-    println!("  {name:<16} {value:>17.9e}   (reference {reference:?})");
+    println!("  {name:<16} {value:>17.9e}   (reference {reference:.9e})");
     let allowed = match tolerance {
         Tolerance::Relative(fraction) => fraction * reference.abs(),
         Tolerance::Absolute(distance) => distance,

@@ -153,7 +153,7 @@ fn result(kind: Kind, options: &Options, signature: &syn::Signature) -> Result<F
         )),
         _ => Err(Error::new_spanned(
             ty,
-            format!("a form returns its integrand; write {shapes}"),
+            format!("a form returns its integrand; write {shapes}, and no alias"),
         )),
     }
 }

@@ -177,7 +177,8 @@ pub enum AssemblyError {
     /// Values at quadrature points are read at other points.
     #[error(
         "`{name}` is stored at the quadrature points of degree {degree} on {domain}, but form \
-         `{form}` is evaluated at other points; use one rule, or project the values into a space"
+         `{form}` is evaluated at other points; give all its states one degree, or for values \
+         elsewhere make a function with `smooth` or `project`"
     )]
     OtherPoints {
         form: &'static str,

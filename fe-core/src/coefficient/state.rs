@@ -74,6 +74,14 @@ impl<const D: usize, S: Shape> QuadratureState<D, S> {
         )?)
     }
 
+    /// Like [`update`](Self::update), into a new state. States that read each other advance together:
+    /// `(a, b) = (a.updated(&next_a(&a, &b))?, b.updated(&next_b(&a, &b))?)`.
+    pub fn updated<W>(&self, functional: &Functional<D, S, W>) -> Result<Self, FormError> {
+        let mut next = self.clone();
+        next.update(functional)?;
+        Ok(next)
+    }
+
     /// The degree of the rule.
     pub fn degree(&self) -> usize {
         self.points.degree()

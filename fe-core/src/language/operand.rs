@@ -15,7 +15,8 @@ use num_complex::Complex64;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a scalar, a vector or a matrix",
     label = "a form cannot compute with this",
-    note = "fields combine with `f64`, `Complex64` and nalgebra's fixed-size types; convert an integer with `as f64`"
+    note = "fields combine with `f64`, `Complex64` and nalgebra's fixed-size types; convert an integer with `as f64`",
+    note = "a parameter is a field only if its type is written `Scalar`, `Vector` or `Matrix`: the attribute cannot see through an alias"
 )]
 pub trait Operand<C: Context>: Copy {
     #[doc(hidden)]

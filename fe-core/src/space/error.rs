@@ -106,7 +106,10 @@ pub enum SpaceError {
         at: Position,
     },
     /// A point lies in no cell.
-    #[error("the point {at} lies outside the mesh")]
+    #[error(
+        "the point {at} lies outside the mesh; for one on a curved boundary, which the cells only \
+         approximate, use `Probe::at` with `extrapolate`"
+    )]
     #[non_exhaustive]
     OutsideMesh {
         /// The point.

@@ -9,7 +9,7 @@ use crate::mesh::MeshData;
 
 /// The unknowns of one field, real or complex, as real numbers.
 ///
-/// Each node has [`width`](Self::width) of them: `[component][real, imaginary]`. Values lie
+/// Each node has `width` of them: `[component][real, imaginary]`. Values lie
 /// likewise, but have more components if the element is vector-valued, and gradients as `[component][axis of space][real, imaginary]`.
 #[derive(Clone, Copy, Debug)]
 pub struct View<'a> {
