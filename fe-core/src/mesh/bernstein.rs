@@ -82,7 +82,11 @@ impl Bernstein {
             if upper.iter().all(|&c| c >= floor) {
                 continue;
             }
-            if (0..1 << self.dim).any(|bits| upper[corner(bits)] < floor) {
+            // What has overflowed has no bound, and would be halved to the full depth.
+            if (0..1 << self.dim).any(|bits| upper[corner(bits)] < floor)
+                || upper.iter().any(|c| !c.is_finite())
+                || floor.is_nan()
+            {
                 return true;
             }
             if depth == HALVINGS * self.dim {

@@ -176,6 +176,16 @@ fn samples_agree_with_their_manifest() {
 }
 
 #[test]
+fn what_fuzzing_found_is_refused() {
+    for file in ["overflowing_jacobian.vtk", "overflowing_jacobian_2.vtk"] {
+        assert_refused(
+            read_any_mesh(sample(&format!("../fuzzed/{file}"))),
+            &["cell"],
+        );
+    }
+}
+
+#[test]
 fn broken_samples_name_cause_and_place() {
     let cases: [(&str, &[&str]); 8] = [
         (
