@@ -11,7 +11,7 @@ import math
 import platform
 import statistics
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from cases import CASES, OTHERS, SOLVES, Case
@@ -87,16 +87,18 @@ def against_peers(cases: dict[str, Case], options: argparse.Namespace) -> None:
             draw(ratios, options.chart)
 
 
+def least(runs: Sequence[Result]) -> Result:
+    return {key: min(result[key] for result in runs) for key in runs[0]}
+
+
 def scaling(options: argparse.Namespace) -> None:
     """The gain from a second thread, and the cost of a cell in a mesh of ten times the size."""
     header("Case", "Two threads: first", "again", "Ten times the size: first", "again", "memory")
     for name, mesh in chosen(CASES, options).items():
-
-        def best(*flags: str, threads: int = 1, name: str = name, mesh: Path = mesh) -> Result:
-            runs = [run_ours(name, mesh, *flags, threads=threads) for _ in range(3)]
-            return {key: min(result[key] for result in runs) for key in runs[0]}
-
-        one, two, large = best(), best(threads=2), best("--copies", "10")
+        # In turn and often, because either core may be slowed for seconds on a shared machine.
+        pairs = [[run_ours(name, mesh, threads=n) for n in (1, 2)] for _ in range(9)]
+        one, two = (least(runs) for runs in zip(*pairs, strict=True))
+        large = least([run_ours(name, mesh, "--copies", "10") for _ in range(3)])
         if one["check"] != two["check"]:
             sys.exit(f"{name}: the result depends on the number of threads")
         gains = [one[key] / two[key] for key in ("first", "again")]
