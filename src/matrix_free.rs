@@ -15,7 +15,7 @@ use crate::{Number, Result, structure};
 
 /// The matrix of a form on the free unknowns, RᴴA R, as an [`Operator`] that never forms it.
 ///
-/// It keeps a few numbers at each quadrature point. From degree 2 on hexahedra that takes less
+/// It keeps a few numbers at each quadrature point. At degree 4 on hexahedra that takes less
 /// memory than the matrix, and its products take less time. Cloning is cheap.
 ///
 /// ```
