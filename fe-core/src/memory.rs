@@ -6,8 +6,11 @@
 
 use rayon::prelude::*;
 
-/// Smaller arrays hold at most one whole huge page, and are not worth a thread.
+/// Smaller arrays hold at most one whole huge page.
 const LARGE: usize = 4 << 20;
+
+/// The fewest fresh bytes that are worth a thread.
+const SHARE: usize = 128 << 10;
 
 /// Makes room for `additional` more items. It is a hint: if memory is short, nothing happens.
 pub fn reserve<T>(items: &mut Vec<T>, additional: usize) {
@@ -16,18 +19,28 @@ pub fn reserve<T>(items: &mut Vec<T>, additional: usize) {
     }
 }
 
-/// Appends copies of `value`, on several threads if they are many.
-pub fn grow<T: Copy + Send>(items: &mut Vec<T>, additional: usize, value: T) {
+/// Appends `item(0)`, `item(1)` and so on, on several threads if they are many.
+pub fn extend<T: Send>(items: &mut Vec<T>, additional: usize, item: impl Fn(usize) -> T + Sync) {
     reserve(items, additional);
-    if additional * size_of::<T>() < LARGE {
-        items.resize(items.len() + additional, value);
-    } else {
-        items.par_extend(rayon::iter::repeat_n(value, additional));
+    if additional * size_of::<T>() < 2 * SHARE {
+        return items.extend((0..additional).map(item));
     }
+    let share = SHARE / size_of::<T>();
+    #[cfg(target_os = "linux")]
+    if let Some(room) = items.spare_capacity_mut().get_mut(..additional) {
+        room.par_chunks_mut(share).for_each(populate);
+    }
+    let indices = (0..additional).into_par_iter().with_min_len(share);
+    items.par_extend(indices.map(&item));
+}
+
+/// Appends copies of `value`.
+pub fn grow<T: Copy + Send + Sync>(items: &mut Vec<T>, additional: usize, value: T) {
+    extend(items, additional, move |_| value);
 }
 
 /// `vec![value; len]`.
-pub fn filled<T: Copy + Send>(len: usize, value: T) -> Vec<T> {
+pub fn filled<T: Copy + Send + Sync>(len: usize, value: T) -> Vec<T> {
     let mut items = Vec::new();
     grow(&mut items, len, value);
     items
@@ -41,9 +54,15 @@ pub fn mapped<T: Clone + Default + Send>(len: usize) -> Vec<T> {
     #[cfg(target_os = "linux")]
     if size_of_val(&items[..]) >= LARGE {
         let parts = items.par_chunks_mut(LARGE / size_of::<T>());
-        parts.for_each(|part| advise_pages(part, 4 << 10, libc::MADV_POPULATE_WRITE));
+        parts.for_each(populate);
     }
     items
+}
+
+/// Has all the pages of an array mapped in one call.
+#[cfg(target_os = "linux")]
+fn populate<T>(items: &mut [T]) {
+    advise_pages(items, 4 << 10, libc::MADV_POPULATE_WRITE);
 }
 
 #[cfg(target_os = "linux")]

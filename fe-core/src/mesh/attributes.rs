@@ -5,14 +5,14 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-use super::{Group, MeshData, MeshError};
+use super::{Group, MeshData, MeshError, values::Values};
 
 /// Named values that came with a mesh: some components for each node or for each cell.
 #[derive(Clone)]
 pub struct DataArray {
     name: String,
     components: usize,
-    values: Arc<Vec<f64>>,
+    values: Values,
 }
 
 impl DataArray {
@@ -29,12 +29,12 @@ impl DataArray {
     /// The components of one node or cell after another, in the mesh's own order. NaN stands where
     /// the file has no value.
     pub fn values(&self) -> &[f64] {
-        &self.values
+        self.values.listed()
     }
 
     /// The components of the node or the cell with this index, if there is one.
     pub fn get(&self, index: usize) -> Option<&[f64]> {
-        self.values.chunks_exact(self.components).nth(index)
+        self.values().chunks_exact(self.components).nth(index)
     }
 
     /// The rows at these indices, with NaN for those that it lacks.
@@ -47,7 +47,7 @@ impl DataArray {
             }
         }
         Self {
-            values: Arc::new(values),
+            values: values.into(),
             ..self.clone()
         }
     }
@@ -63,14 +63,14 @@ impl DataArray {
             ),
         };
         let kept: &[usize] = match (self.components, width) {
-            (components, _) if components == width => return Ok(self.values.clone()),
+            (components, _) if components == width => return Ok(self.values.listed().clone()),
             (3 | 9, 1) => &[0],
             (3, 2) => &[0, 1],
             (9, 4) => &[0, 1, 3, 4],
             _ => return Err(refuse("")),
         };
         let mut values = Vec::new();
-        for row in self.values.chunks_exact(self.components) {
+        for row in self.values().chunks_exact(self.components) {
             if (0..row.len()).any(|c| !kept.contains(&c) && row[c].abs() > 0.0) {
                 return Err(refuse(" and the further ones are not zero"));
             }
@@ -97,12 +97,12 @@ pub(super) struct Attributes {
 
 impl Attributes {
     /// `dim` is that of the elements, or `None` for the nodes.
-    pub fn add(&mut self, dim: Option<usize>, name: &str, components: usize, values: Vec<f64>) {
+    pub fn add(&mut self, dim: Option<usize>, name: &str, components: usize, values: Values) {
         let list = dim.map_or(&mut self.nodes, |dim| &mut self.elements[dim]);
         list.push(DataArray {
             name: name.to_owned(),
             components,
-            values: Arc::new(values),
+            values,
         });
     }
 
@@ -154,13 +154,14 @@ impl Attributes {
     pub fn merge(&mut self, dim: usize, original: &[u32]) {
         for array in &mut self.elements[dim] {
             let components = array.components;
-            let values = Arc::make_mut(&mut array.values);
+            let mut values = array.values().to_vec();
             for (element, &first) in original.iter().enumerate() {
                 let (from, to) = (element * components, first as usize * components);
                 if values[to].is_nan() {
                     values.copy_within(from..from + components, to);
                 }
             }
+            array.values = values.into();
             *array = array.select((0..original.len()).filter(|&e| original[e] as usize == e));
         }
     }

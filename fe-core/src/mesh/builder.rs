@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::{
     AnyMesh, CellList, Group, Mesh, MeshData, MeshError, attributes::Attributes, data::Source,
-    geometry::rounding,
+    geometry::rounding, scan, values::Values,
 };
 use crate::memory;
 use crate::reference::CellType;
@@ -36,6 +36,7 @@ use crate::reference::CellType;
 #[derive(Debug, Default)]
 pub struct MeshBuilder {
     points: Vec<[f64; 3]>,
+    /// Empty if each node's label is its index.
     node_labels: Vec<u64>,
     /// By dimension.
     elements: [CellList; 4],
@@ -55,6 +56,9 @@ impl MeshBuilder {
     /// Adds a node and returns its index, which counts from 0. Messages use the label.
     #[inline]
     pub fn add_node(&mut self, label: u64, x: [f64; 3]) -> u32 {
+        if self.node_labels.is_empty() {
+            self.node_labels.extend(0..self.points.len() as u64);
+        }
         self.points.push(x);
         self.node_labels.push(label);
         (self.points.len() - 1) as u32
@@ -66,27 +70,24 @@ impl MeshBuilder {
         memory::reserve(&mut self.node_labels, count);
     }
 
-    /// Adds `count` nodes that several threads decode into place, unless a coordinate is not
-    /// finite. `decode(first, labels, points)` fills the slices from node `first` on.
+    /// Gives an empty builder `count` nodes, labelled by their indices, unless a coordinate is not
+    /// finite. Several threads call `decode(first, points)`, which fills in those from `first` on.
     #[doc(hidden)]
     pub fn decode_nodes(
         &mut self,
         count: usize,
-        decode: impl Fn(usize, &mut [u64], &mut [[f64; 3]]) + Sync,
+        decode: impl Fn(usize, &mut [[f64; 3]]) + Sync,
     ) -> bool {
         const BATCH: usize = 1 << 12;
-        let start = self.points.len();
+        debug_assert!(self.points.is_empty());
         memory::grow(&mut self.points, count, [0.0; 3]);
-        memory::grow(&mut self.node_labels, count, 0);
-        let labels = self.node_labels[start..].par_chunks_mut(BATCH);
-        let batches = labels.zip(self.points[start..].par_chunks_mut(BATCH));
-        let is_finite = batches.enumerate().all(|(batch, (labels, points))| {
-            decode(batch * BATCH, labels, points);
+        let batches = self.points.par_chunks_mut(BATCH);
+        let is_finite = batches.enumerate().all(|(batch, points)| {
+            decode(batch * BATCH, points);
             (points.as_flattened().iter()).fold(true, |all, x| all & x.is_finite())
         });
         if !is_finite {
-            self.points.truncate(start);
-            self.node_labels.truncate(start);
+            self.points.clear();
         }
         is_finite
     }
@@ -164,8 +165,7 @@ impl MeshBuilder {
         for &number in groups.iter().filter(|_| count > 0) {
             let members = &mut self.group(dim, number).members;
             if members.last() < Some(&first) {
-                memory::reserve(members, count);
-                members.extend(first..end as u32);
+                memory::extend(members, count, |k| first + k as u32);
             }
         }
     }
@@ -192,7 +192,7 @@ impl MeshBuilder {
     /// NaN stands for no value, and fills an array that ends early. A later array replaces an
     /// earlier one of the same name.
     pub fn add_point_data(&mut self, name: &str, components: usize, values: Vec<f64>) {
-        self.attributes.add(None, name, components, values);
+        self.attributes.add(None, name, components, values.into());
     }
 
     /// Like [`add_point_data`](Self::add_point_data), for the elements of one dimension in the
@@ -204,7 +204,15 @@ impl MeshBuilder {
         components: usize,
         values: Vec<f64>,
     ) {
-        self.attributes.add(Some(dim), name, components, values);
+        self.attributes
+            .add(Some(dim), name, components, values.into());
+    }
+
+    /// Element data of one component, as values and how often each is repeated.
+    #[doc(hidden)]
+    pub fn add_element_runs(&mut self, dim: usize, name: &str, runs: Vec<(f64, usize)>) {
+        self.attributes
+            .add(Some(dim), name, 1, Values::of_runs(runs));
     }
 
     fn group(&mut self, dim: usize, number: i64) -> &mut Group {
@@ -275,7 +283,7 @@ impl MeshBuilder {
             return Err(fault);
         }
         let count = self.points.len();
-        let is_missing = |nodes: &[u32]| nodes.iter().fold(0, |a, &b| b.max(a)) as usize >= count;
+        let is_missing = |nodes: &[u32]| scan::greatest(nodes) as usize >= count;
         let has_missing = |list: &&CellList| list.all_nodes().par_chunks(1 << 16).any(is_missing);
         for list in self.elements.iter().filter(has_missing) {
             for element in 0..list.len() {

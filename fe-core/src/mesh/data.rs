@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::attributes::{Attributes, LabelOrder};
 use super::{
     CellList, Entities, FacetSides, Group, Layout, MeshError, Side, StoredMarkers, curve,
-    duplicates, geometry::Bounds, locate::BoxTree, validate,
+    duplicates, geometry::Bounds, locate::BoxTree, scan, validate,
 };
 use crate::assembly::Schedule;
 use crate::reference::CellType;
@@ -114,7 +114,7 @@ impl Source {
             .par_chunks(CHUNK / 8)
             .for_each(|nodes| {
                 for (node, is_used) in sides.iter().filter(|side| !side.1.load(Relaxed)) {
-                    if nodes.contains(node) {
+                    if scan::contains(nodes, *node) {
                         is_used.store(true, Relaxed);
                     }
                 }

@@ -36,10 +36,12 @@ mod naming;
 mod nearest;
 mod refine;
 mod regions;
+mod scan;
 mod select;
 #[cfg(test)]
 mod tests;
 mod validate;
+mod values;
 
 use std::{ops::Deref, sync::Arc};
 

@@ -73,11 +73,15 @@ pub fn read_any_mesh(path: impl AsRef<Path>) -> Result<AnyMesh, ReadError> {
 }
 
 fn read(path: &Path) -> Result<AnyMesh, ReadError> {
-    let bytes = load::load(path).map_err(|cause| ReadError::Io {
-        path: path.to_owned(),
-        cause,
-    })?;
-    from_bytes(path, bytes)
+    // On a thread of the pool, which takes part in each of the many short parallel steps. Any other
+    // would sleep through them, and have to be woken.
+    rayon::scope(|_| {
+        let bytes = load::load(path).map_err(|cause| ReadError::Io {
+            path: path.to_owned(),
+            cause,
+        })?;
+        from_bytes(path, bytes)
+    })
 }
 
 fn from_bytes(path: &Path, bytes: impl Deref<Target = [u8]>) -> Result<AnyMesh, ReadError> {

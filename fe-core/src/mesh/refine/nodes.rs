@@ -81,7 +81,7 @@ pub(super) fn subdivide(mesh: &MeshData, plan: &Plan) -> Result<Source, MeshErro
     check_size(fine.points.len(), fine.cells.len())?;
     for (array, values) in arrays.iter().zip(data) {
         fine.attributes
-            .add(None, array.name(), array.components(), values);
+            .add(None, array.name(), array.components(), values.into());
     }
     let labels = &mesh.source.node_labels;
     if let Some(&last) = labels.iter().max() {

@@ -86,6 +86,14 @@ impl Rows {
             _ => self.0.push(first..first + count),
         }
     }
+
+    /// These rows of an array as runs of one value, if that is much shorter than listing them.
+    fn runs(&self, array: &Array) -> Option<Vec<(f64, usize)>> {
+        let most = 2 + array.values.len() / 256;
+        let mut runs = Vec::new();
+        let append = |rows: &Range<usize>| array.values.append_runs(&mut runs, rows.clone(), most);
+        (array.components == 1 && !self.0.is_empty() && self.0.iter().all(append)).then_some(runs)
+    }
 }
 
 /// Data gathered over the pieces, by name: the number of components, and the values.
@@ -93,9 +101,9 @@ impl Rows {
 struct Data(BTreeMap<String, (usize, Vec<f64>)>);
 
 impl Data {
-    /// Adds some rows of each array. Every piece must have the same arrays.
-    fn extend(&mut self, arrays: &[Array], rows: &Rows) {
-        for array in arrays.iter().filter(|_| !rows.0.is_empty()) {
+    /// Adds some rows of an array. Every piece must have the same arrays.
+    fn extend(&mut self, array: &Array, rows: &Rows) {
+        if !rows.0.is_empty() {
             let width = array.components;
             let (_, values) = self
                 .0
@@ -216,11 +224,12 @@ impl Grid {
     /// Returns the node of each point.
     fn add_points(&mut self, piece: &Piece, number: usize, text: &Scanner) -> Scan<Vec<u32>> {
         let (mut nodes, mut rows) = (Vec::new(), Rows::default());
-        memory::reserve(&mut nodes, piece.point_count);
-        self.builder.reserve_nodes(piece.point_count);
         if self.positions.is_none() && self.add_finite_points(piece) {
-            nodes.extend(0..piece.point_count as u32);
+            memory::extend(&mut nodes, piece.point_count, |node| node as u32);
             rows.push(0, piece.point_count);
+        } else {
+            memory::reserve(&mut nodes, piece.point_count);
+            self.builder.reserve_nodes(piece.point_count);
         }
         for index in nodes.len()..piece.point_count {
             let (x, label) = (piece.point(index), self.point_label);
@@ -257,26 +266,19 @@ impl Grid {
             nodes.push(node);
             rows.push(index, 1);
         }
-        self.point_data.extend(&piece.point_data, &rows);
+        for array in &piece.point_data {
+            self.point_data.extend(array, &rows);
+        }
         Ok(nodes)
     }
 
     /// Adds the points of the only piece on several threads, if they are spatial and finite.
     fn add_finite_points(&mut self, piece: &Piece) -> bool {
-        piece.points.components == 3
-            && piece.point_count > 0
-            && self
-                .builder
-                .decode_nodes(piece.point_count, |first, labels, points| {
-                    labels
-                        .iter_mut()
-                        .zip(first as u64..)
-                        .for_each(|(label, index)| *label = index);
-                    piece
-                        .points
-                        .values
-                        .reals(3 * first, points.as_flattened_mut());
-                })
+        let decode = |first: usize, points: &mut [[f64; 3]]| {
+            let values = &piece.points.values;
+            values.reals(3 * first, points.as_flattened_mut());
+        };
+        piece.points.components == 3 && self.builder.decode_nodes(piece.point_count, decode)
     }
 
     fn add_cells(&mut self, piece: &Piece, nodes: &[u32], text: &Scanner) -> Scan<()> {
@@ -383,8 +385,14 @@ impl Grid {
                 )));
             }
         }
-        for (data, rows) in self.element_data.iter_mut().zip(&rows) {
-            data.extend(&piece.cell_data, rows);
+        for (dim, rows) in rows.iter().enumerate() {
+            for array in &piece.cell_data {
+                let is_whole = self.positions.is_none();
+                match is_whole.then(|| rows.runs(array)).flatten() {
+                    Some(runs) => self.builder.add_element_runs(dim, &array.name, runs),
+                    None => self.element_data[dim].extend(array, rows),
+                }
+            }
         }
         Ok(())
     }

@@ -147,6 +147,42 @@ impl<'a> Numbers<'a> {
         chunks.for_each(|(chunk, out)| self.reals(range.start + chunk * CHUNK, out));
     }
 
+    /// Appends some entries to a list of values and how often each is repeated. Gives up, and
+    /// returns false, when the list has grown to `most`.
+    pub fn append_runs(
+        &self,
+        runs: &mut Vec<(f64, usize)>,
+        range: Range<usize>,
+        most: usize,
+    ) -> bool {
+        const BLOCK: usize = 256;
+        let mut index = range.start;
+        while index < range.end && runs.len() < most {
+            let (value, end) = (self.get(index), range.end.min(index + BLOCK));
+            let is_same = |&next: &usize| self.get(next).to_bits() == value.to_bits();
+            let count = match self.has_constant_bytes(index..end) {
+                true => end - index,
+                false => (index..end).take_while(is_same).count(),
+            };
+            match runs.last_mut() {
+                Some(last) if last.0.to_bits() == value.to_bits() => last.1 += count,
+                _ => runs.push((value, count)),
+            }
+            index += count;
+        }
+        index == range.end
+    }
+
+    /// Whether one or more entries are stored as the same bytes.
+    fn has_constant_bytes(&self, range: Range<usize>) -> bool {
+        let Storage::Binary { bytes, kind, .. } = &self.storage else {
+            return false;
+        };
+        let width = kind.bits() / 8;
+        let bytes = &bytes[range.start * width..range.end * width];
+        width > 0 && bytes[width..] == bytes[..bytes.len() - width]
+    }
+
     /// Fills `out` with the entries from `first` on.
     pub fn reals(&self, first: usize, out: &mut [f64]) {
         if let Storage::Binary {

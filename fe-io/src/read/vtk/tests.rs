@@ -252,3 +252,42 @@ fn the_stated_size_of_a_block_is_not_trusted() {
     assert_refused(read("<VTKFile>".repeat(100)), &["nested more than 64"]);
     assert_refused(read("<VTKFile type='ImageData'/>"), &["ImageData"]);
 }
+
+#[test]
+fn cell_data_come_back_to_the_bit_whether_or_not_they_repeat() {
+    const CELLS: i32 = 3000;
+    type Pattern = fn(i32) -> f32;
+    let patterns: [(&str, Pattern); 4] = [
+        ("constant", |_| 7.0),
+        ("steps", |cell| {
+            [0.0, -0.0, f32::NAN, 2.5][cell as usize / 777]
+        }),
+        ("late", |cell| (cell - 2900).max(0) as f32),
+        ("varying", |cell| cell as f32),
+    ];
+    let mut file = HEADER.replace("ASCII", "BINARY").into_bytes();
+    let mut section = |heading: String, words: Vec<[u8; 4]>| {
+        file.extend([heading.as_bytes(), b"\n", words.as_flattened(), b"\n"].concat());
+    };
+    let points = (0..=CELLS).flat_map(|x| [x as f32, 0.0, 0.0].map(f32::to_be_bytes));
+    section(format!("POINTS {} float", CELLS + 1), points.collect());
+    let cells = (0..CELLS).flat_map(|cell| [2, cell, cell + 1].map(i32::to_be_bytes));
+    section(format!("CELLS {CELLS} {}", 3 * CELLS), cells.collect());
+    let types = vec![3_i32.to_be_bytes(); CELLS as usize];
+    section(format!("CELL_TYPES {CELLS}"), types);
+    section(format!("CELL_DATA {CELLS}"), Vec::new());
+    for (name, value) in patterns {
+        let values = (0..CELLS).map(|cell| value(cell).to_be_bytes());
+        section(
+            format!("SCALARS {name} float\nLOOKUP_TABLE default"),
+            values.collect(),
+        );
+    }
+    let mesh = read(file).unwrap();
+    for (name, value) in patterns {
+        let values = mesh.cell_data(name).unwrap().values().iter();
+        let found: Vec<_> = values.map(|x| x.to_bits()).collect();
+        let expected = (0..CELLS).map(|cell| f64::from(value(cell)).to_bits());
+        assert_eq!(found, expected.collect::<Vec<_>>(), "{name}");
+    }
+}
