@@ -31,6 +31,7 @@ pub mod prelude;
 pub mod probe;
 mod structure;
 pub mod time;
+mod vocabulary;
 
 #[doc(inline)]
 pub use fe_core::language::operators;

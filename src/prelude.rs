@@ -15,23 +15,19 @@ pub use crate::mesh::{
     AnyMesh, Cells, Diagonal, Extrusion, Facets, InteriorFacets, Markers, Mesh, Mesher, Outline,
     Refinement, mark_dorfler,
 };
-pub use crate::operators::*;
 #[cfg(feature = "plot")]
 pub use crate::plot::{Chart, ColourMap, Plottable};
 pub use crate::probe::{Gradient, Location, Probe, Sample, Table, Transfer};
 pub use crate::reference::CellType;
-pub use crate::shape::{FacetPoint, InteriorFacetPoint, Linear, Matrix, Point, Scalar, Vector};
 pub use crate::solvers::{
     Auto, BiCgStab, Cholesky, ConjugateGradient, Gmres, LinearSolver, Lu, Minres, Multigrid,
     Newton, PreparedSolver,
 };
 pub use crate::space::{Constraints, CsrMatrix, Function, Space};
 pub use crate::time::{Lumping, Method, Transient};
+pub use crate::vocabulary::*;
 pub use crate::{
     Complex64, InstructionSet, MatrixFree, WriteFile, solve, solve_assembled, solve_nonlinear,
     solve_nonlinear_with, solve_with,
-};
-pub use crate::{
-    bilinear_form, energy_form, form_fn, functional, linear_form, matrix, residual_form, vector,
 };
 pub use crate::{solve_eigen, solve_eigen_assembled, solve_eigen_with, solvers::Eigen};

@@ -9,6 +9,7 @@ mod atomic;
 #[doc(hidden)]
 pub mod checkpoint;
 mod matrix_market;
+mod output;
 mod read;
 mod results;
 mod series;
@@ -19,6 +20,7 @@ mod write;
 #[doc(inline)]
 pub use checkpoint::CheckpointError;
 pub use matrix_market::{read_matrix, read_vector, write_matrix, write_vector};
+pub use output::{MeshFormat, WriteError};
 #[doc(hidden)]
 pub use read::decode_text;
 pub use read::{Place, ReadError, read_any_mesh, read_mesh};
@@ -26,4 +28,4 @@ pub use results::Results;
 pub use series::TimeSeries;
 #[doc(hidden)]
 pub use vtu::{NodalField, Piece};
-pub use write::{MeshFormat, WriteError, write_mesh, write_mesh_as};
+pub use write::{write_mesh, write_mesh_as};

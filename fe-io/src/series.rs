@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
+use crate::output::{extension, replace};
 use crate::read::encoding;
 use crate::vtu::{escape, is_text};
-use crate::write::{extension, replace};
 use crate::{Results, WriteError};
 
 /// A `.pvd` file that lists results by their times, for an animation in ParaView.

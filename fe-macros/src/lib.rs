@@ -7,12 +7,13 @@ mod body;
 mod expand;
 mod field;
 mod inlined;
+mod kind;
 mod options;
 mod parse;
 mod runtime;
 mod validate;
 
-use parse::Kind;
+use kind::Kind;
 use proc_macro::TokenStream;
 
 /// The options are `dim = 3`, `degree = 4` and `complex`.

@@ -1,34 +1,11 @@
 //! The signature of a form: which parameter is what.
 
 use crate::field::{Field, Measure, name_of};
+use crate::kind::Kind;
 use crate::options::Options;
 use crate::validate;
 use proc_macro2::TokenStream;
 use syn::{Error, FnArg, ItemFn, Pat, PatType, Result, ReturnType, Type};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    Bilinear,
-    Linear,
-    Residual,
-    Energy,
-    Functional,
-}
-
-impl Kind {
-    pub fn has_trial(self) -> bool {
-        matches!(self, Self::Bilinear | Self::Residual | Self::Energy)
-    }
-
-    pub fn has_test(self) -> bool {
-        matches!(self, Self::Bilinear | Self::Linear | Self::Residual)
-    }
-
-    /// The parameters before `w`.
-    pub fn arity(self) -> usize {
-        usize::from(self.has_trial()) + usize::from(self.has_test())
-    }
-}
 
 /// The trial or the test function.
 pub struct Argument {

@@ -1,7 +1,7 @@
 //! Mistakes in a signature.
 
 use crate::field::{Measure, holds_field, name_of};
-use crate::parse::Kind;
+use crate::kind::Kind;
 use quote::ToTokens;
 use syn::visit_mut::VisitMut;
 use syn::{Error, Ident, Item, ItemFn, Pat, PatType, Result, Signature, Type};

@@ -7,6 +7,8 @@ mod mesh;
 mod nonlinear;
 mod output;
 mod petsc;
+mod program;
+mod refine;
 mod serial;
 mod space;
 mod system;
@@ -16,10 +18,11 @@ pub use error::{Error, Result};
 pub use mesh::{AnyMesh, Cells, EntitySet, Facets, Mesh, Place, read_any_mesh, read_mesh};
 pub use nonlinear::{solve_nonlinear, solve_nonlinear_with};
 pub use petsc::Report;
+pub use program::{arguments, run};
 pub use serial::Petsc;
 pub use space::{Constraints, Function, Space, Spaces};
 pub use system::{solve, solve_with};
-pub use world::{arguments, rank, ranks, run};
+pub use world::{rank, ranks};
 
 /// What a distributed program needs, in place of `weakform::prelude`.
 pub mod prelude {

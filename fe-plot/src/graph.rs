@@ -3,7 +3,7 @@
 use crate::Chart;
 use crate::error::Result;
 use crate::field::{Part, Quantity};
-use crate::plot::Subject;
+use crate::subject::Subject;
 
 /// The samples along the whole line, if there are few cells.
 const SAMPLES: usize = 2000;

@@ -7,19 +7,23 @@
 // (`view`) into flat shapes (`drawing`) or handed to a script in a browser (`page`).
 
 mod axis;
+mod camera;
 mod chart;
 mod colour;
 mod drawing;
 mod error;
 mod field;
 mod graph;
+mod groups;
 mod legend;
 mod model;
 mod output;
 mod page;
 mod plot;
 mod plottable;
+mod request;
 mod scene;
+mod subject;
 mod ticks;
 mod vector;
 mod view;

@@ -49,9 +49,9 @@ pub trait LinearSolver<T: Number = f64>: Send + Sync {
         rhs: &[T],
         structure: &dyn Structure,
     ) -> Result<Solution<T>, SolveError> {
-        T::check_system(matrix, rhs)?;
+        compiled_check_system(matrix, rhs)?;
         let solution = self.prepare_with(matrix, structure)?.solve(rhs)?;
-        T::check_solution(matrix, rhs, &solution)?;
+        compiled_check_solution(matrix, rhs, &solution)?;
         Ok(solution)
     }
 }
@@ -159,9 +159,8 @@ impl SolveReport {
 pub(crate) type Prepared<T> = Result<Box<dyn PreparedSolver<T>>, SolveError>;
 
 compiled! {
-    fn multiply_by_rows(matrix: &CsrMatrix<Self>, x: &[Self], y: &mut [Self]) -> () = matrix::multiply;
-    fn check_system(matrix: &CsrMatrix<Self>, rhs: &[Self]) -> Result<(), SolveError> = check_system;
-    fn check_solution(matrix: &CsrMatrix<Self>, rhs: &[Self], solution: &Solution<Self>)
+    fn compiled_check_system(matrix: &CsrMatrix<T>, rhs: &[T]) -> Result<(), SolveError> = check_system;
+    fn compiled_check_solution(matrix: &CsrMatrix<T>, rhs: &[T], solution: &Solution<T>)
         -> Result<(), SolveError> = check_solution;
 }
 

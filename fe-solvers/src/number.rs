@@ -4,8 +4,6 @@ use std::fmt::Debug;
 
 use num_complex::{Complex64, ComplexFloat};
 
-use crate::{auto, direct, eigen, iterative, linear, multigrid, precondition};
-
 /// The entry of a matrix or vector: `f64` or [`Complex64`]. The trait is sealed.
 pub trait Number:
     ComplexFloat<Real = f64>
@@ -18,13 +16,7 @@ pub trait Number:
     + Debug
     + Send
     + Sync
-    + auto::Compiled
-    + direct::compiled::Compiled
-    + eigen::compiled::Compiled
-    + iterative::compiled::Compiled
-    + linear::Compiled
-    + multigrid::compiled::Compiled
-    + precondition::compiled::Compiled
+    + sealed::Sealed
     + 'static
 {
 }
@@ -32,33 +24,27 @@ pub trait Number:
 impl Number for f64 {}
 impl Number for Complex64 {}
 
-/// Declares a trait `Compiled` of entry points that are not generic, each of which calls a generic
-/// function. The solvers, and faer under them, are then compiled here once for each [`Number`],
-/// rather than in every crate that calls them.
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for f64 {}
+    impl Sealed for super::Complex64 {}
+}
+
+/// Declares entry points, generic over `T`, that each call a generic function through a pointer.
+/// The solvers, and faer under them, are then compiled here once for each [`Number`], rather than
+/// in every crate that calls them.
 macro_rules! compiled {
-    ($(fn $name:ident($($argument:ident: $type:ty),* $(,)?) -> $result:ty = $generic:path;)*) => {
-        /// Entry points that are compiled in this crate.
-        pub trait Compiled: Sized {
-            $(
-                #[doc(hidden)]
-                fn $name($($argument: $type),*) -> $result where Self: $crate::Number;
-            )*
+    ($(fn $name:ident($($argument:ident: $type:ty),* $(,)?) -> $result:ty = $generic:path;)*) => {$(
+        pub(crate) fn $name<T: $crate::Number>($($argument: $type),*) -> $result {
+            type Entry<T> = fn($($type),*) -> $result;
+            static REAL: Entry<f64> = $generic;
+            static COMPLEX: Entry<num_complex::Complex64> = $generic;
+            let (real, complex): (&dyn std::any::Any, &dyn std::any::Any) = (&REAL, &COMPLEX);
+            let entry = real.downcast_ref::<Entry<T>>().or_else(|| complex.downcast_ref());
+            entry.expect("a number is real or complex")($($argument),*)
         }
-        $crate::number::compiled!(@for f64: $($name($($argument: $type),*) $result = $generic;)*);
-        $crate::number::compiled!(
-            @for num_complex::Complex64: $($name($($argument: $type),*) $result = $generic;)*
-        );
-    };
-    (@for $number:ty: $($name:ident($($argument:ident: $type:ty),*) $result:ty = $generic:path;)*) => {
-        impl Compiled for $number {
-            $(
-                #[inline(never)]
-                fn $name($($argument: $type),*) -> $result {
-                    $generic($($argument),*)
-                }
-            )*
-        }
-    };
+    )*};
 }
 
 pub(crate) use compiled;

@@ -75,7 +75,7 @@ impl<T: Number> Operator<T> for CsrMatrix<T> {
     fn apply(&self, x: &[T], y: &mut [T]) -> Result<(), SolveError> {
         vector::check_length("argument", x, self.cols())?;
         vector::check_length("product", y, self.rows())?;
-        T::multiply_by_rows(&matrix::by_rows(self), x, y);
+        multiply_by_rows(&matrix::by_rows(self), x, y);
         Ok(())
     }
 
@@ -98,4 +98,8 @@ impl<T: Number> fmt::Debug for dyn Preconditioner<T> + '_ {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Preconditioner")
     }
+}
+
+crate::number::compiled! {
+    fn multiply_by_rows(matrix: &CsrMatrix<T>, x: &[T], y: &mut [T]) -> () = matrix::multiply;
 }

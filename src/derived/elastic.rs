@@ -3,8 +3,11 @@
 //! A form of one dimension is not generic. `#[inline]` has it compiled only where it is used.
 
 use fe_core::assembly::Coefficient;
+use fe_core::coefficient::IntoCoefficient;
+use fe_core::form::Functional;
+use fe_core::space::Function;
 
-use crate::prelude::*;
+use crate::vocabulary::*;
 
 /// Jacobi's method converges quadratically, and takes a 3 by 3 matrix to rounding in four sweeps of
 /// three rotations. One more is a margin.
@@ -111,7 +114,7 @@ quantities!(3, solid, Vector, Matrix);
 
 mod plane {
     use super::{principal_values, von_mises};
-    use crate::prelude::*;
+    use crate::vocabulary::*;
 
     #[form_fn(dim = 2)]
     fn hooke(u: Vector, lambda: Scalar, mu: Scalar, is_thin: bool) -> Matrix<3, 3> {
@@ -165,7 +168,7 @@ mod plane {
 /// These take the parameters of the plane, whether they need them or not.
 mod solid {
     use super::{principal_values, von_mises};
-    use crate::prelude::*;
+    use crate::vocabulary::*;
 
     #[form_fn(dim = 3)]
     fn hooke(u: Vector, lambda: Scalar, mu: Scalar) -> Matrix {

@@ -5,13 +5,17 @@ use std::sync::Arc;
 
 use fe_core::assembly::{self, Coefficient, Domain, Options, Pattern, Term, Values};
 use fe_core::dofs::Field;
-use fe_core::element::Mapping;
-use fe_core::form::FormError;
+use fe_core::element::{Discontinuous, Mapping};
+use fe_core::form::{BilinearForm, FormError, LinearForm};
+use fe_core::mesh::Mesh;
+use fe_core::space::{CsrMatrix, Space};
+use fe_solvers::{Cholesky, ConjugateGradient, LinearSolver};
+use num_complex::Complex64;
 
 use super::moments::Moments;
 use crate::Result;
 use crate::forms::{mass, source, vector_mass};
-use crate::prelude::*;
+use crate::vocabulary::*;
 
 /// From this many nodes on, conjugate gradients are tried before a factorisation. They need a few
 /// dozen steps on a nodal mass matrix of any size.

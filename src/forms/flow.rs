@@ -1,6 +1,6 @@
 //! Incompressible flow. The forms named `stokes..` take a mixed space of velocity and pressure.
 
-use crate::prelude::*;
+use crate::vocabulary::*;
 
 /// ∫ q div u, between a vector trial space and a scalar test space.
 #[bilinear_form]

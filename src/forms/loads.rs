@@ -1,6 +1,6 @@
 //! Right-hand sides.
 
-use crate::prelude::*;
+use crate::vocabulary::*;
 
 /// ∫ f v.
 #[linear_form]

@@ -1,6 +1,6 @@
 //! Products of values, without derivatives.
 
-use crate::prelude::*;
+use crate::vocabulary::*;
 
 /// ∫ ρ u v.
 #[bilinear_form]

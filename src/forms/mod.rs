@@ -28,9 +28,8 @@ mod solids;
 mod transport;
 mod weak;
 
-pub use elastic_constants::{
-    ElasticError, Isotropic, plane_strain_stiffness, plane_stress_stiffness,
-};
+pub use crate::error::ElasticError;
+pub use elastic_constants::{Isotropic, plane_strain_stiffness, plane_stress_stiffness};
 pub use flow::{convection, divergence, stokes, stokes_coupling};
 pub use loads::{facet_source, pressure, source, traction, vector_source};
 pub use masses::{facet_mass, facet_vector_mass, mass, matrix_mass, non_penetration, vector_mass};

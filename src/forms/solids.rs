@@ -2,7 +2,7 @@
 //!
 //! A form of one dimension is not generic. `#[inline]` has it compiled only where it is used.
 
-use crate::prelude::*;
+use crate::vocabulary::*;
 
 /// ∫ λ div u div v + 2μ ε(u) : ε(v): isotropic elasticity. In two dimensions it is plane strain.
 ///

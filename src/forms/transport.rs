@@ -1,6 +1,6 @@
 //! Diffusion and advection.
 
-use crate::prelude::*;
+use crate::vocabulary::*;
 
 /// ∫ ∇u · ∇v, the weak form of −Δu.
 #[bilinear_form]

@@ -4,7 +4,7 @@
 //! parameters and the same region. h is the diameter of the cell at the facet.
 
 use super::solids::hooke;
-use crate::prelude::*;
+use crate::vocabulary::*;
 
 /// ∫_Γ (κ/h) u v: with [`penalty_load`], it imposes u = g up to h/κ times the flux.
 ///

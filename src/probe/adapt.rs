@@ -1,6 +1,6 @@
 //! Probes with as many points as a field needs.
 
-use super::error::check_positive;
+use super::checks::check_positive;
 use super::path::TOUCH;
 use super::{Finder, Located, Numbers, Observable, Probe, ProbeError, Source, Vec3};
 use crate::Result;

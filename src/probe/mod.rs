@@ -4,7 +4,7 @@
 //! as needed, and each point answers with a [`Sample`]: inside, extrapolated or outside.
 
 mod adapt;
-mod error;
+mod checks;
 mod finder;
 mod integrate;
 mod observable;
@@ -20,14 +20,14 @@ use fe_core::mesh::{Cells, Closest, Mesh, MeshData};
 use fe_core::space::SpaceError;
 use nalgebra::Vector3;
 
-pub use error::{ProbeError, TableError};
+pub use crate::error::{ProbeError, TableError};
 pub use observable::{Gradient, Observable};
 pub use sample::{Location, Sample};
 pub use table::{Entry, Table};
 pub use transfer::Transfer;
 
 use crate::Result;
-use error::{check_count, check_positive, check_reach, direction, finite};
+use checks::{check_count, check_positive, check_reach, direction, finite};
 use finder::Finder;
 use observable::{Numbers, Source};
 use path::Path;

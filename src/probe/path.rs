@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use fe_core::mesh::Cells;
 use rayon::prelude::*;
 
-use super::error::check_positive;
+use super::checks::check_positive;
 use super::{Finder, ProbeError, Vec3};
 
 /// The fraction of a path's length to which its passage from cell to cell is found.

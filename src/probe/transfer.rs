@@ -6,7 +6,7 @@ use fe_core::space::{Function, Number, Sites, Space, View, by_functionals};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::error::check_reach;
+use super::checks::check_reach;
 use super::observable::{Data, Layout, Source};
 use super::{Finder, Vec3};
 use crate::Result;

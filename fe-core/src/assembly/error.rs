@@ -97,7 +97,7 @@ pub enum AssemblyError {
     #[non_exhaustive]
     PointOutside {
         form: &'static str,
-        at: crate::space::Position,
+        at: crate::mesh::Position,
     },
     /// The form differentiates a coefficient that has no derivative.
     #[error(

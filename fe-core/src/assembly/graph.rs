@@ -6,7 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::multipliers;
-use super::schedule::Shared;
+use super::shared::Shared;
 use crate::dofs::{ABSENT, DofMap};
 use crate::memory;
 use crate::simd::{InstructionSet, Job, Lanes};

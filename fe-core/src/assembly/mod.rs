@@ -20,6 +20,7 @@ mod domain;
 mod error;
 mod factorised;
 mod factors;
+pub(crate) mod frame;
 mod geometry;
 mod graph;
 mod inputs;
@@ -35,7 +36,7 @@ mod product;
 mod program;
 mod pullback;
 mod scatter;
-mod schedule;
+mod shared;
 mod sinks;
 mod sweep;
 mod tables;
@@ -55,7 +56,6 @@ pub use pattern::Pattern;
 pub(crate) use piola::Piola;
 pub use point_values::PointValues;
 pub use pointwise::{at, at_points, at_points_in_parts, at_sites, degree_on};
-pub(crate) use schedule::Schedule;
 pub use term::{Coefficient, Domain, Given, JetNumbers, Options, PointClosure, Term, Values};
 
 use crate::dofs::Field;
@@ -65,7 +65,7 @@ use error::Result;
 use integrand::{Arguments, Integrand, check_length, unknown_count};
 use multipliers::Target;
 use scatter::MatrixSink;
-use schedule::Shared;
+use shared::Shared;
 use sinks::{CellSink, ChunkSink, VectorSink};
 
 /// Overwrites `values` with the entries of a matrix in the order of `pattern`: that of bilinear

@@ -14,7 +14,7 @@ use super::domain::View;
 use super::error::{AssemblyError, Result};
 use super::graph::Lists;
 use super::integrand::{Integrand, Role};
-use super::schedule::Shared;
+use super::shared::Shared;
 use super::sweep::{self, Contribution, Sink};
 use super::tables::{Tables, Tabulation};
 use super::{Domain, Options, Pattern, Term};

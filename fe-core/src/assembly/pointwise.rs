@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use super::domain::{self, Grouper};
 use super::error::{AssemblyError, Result};
 use super::integrand::{Arguments, Data, Integrand, check_length};
-use super::schedule::Shared;
+use super::shared::Shared;
 use super::sinks::PointSink;
 use super::tables::Tables;
 use super::task::{Goal, Memory, Task};

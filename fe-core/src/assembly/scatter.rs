@@ -3,7 +3,7 @@
 use super::Pattern;
 use super::graph::{Offset, Offsets};
 use super::pattern::Coupling;
-use super::schedule::Shared;
+use super::shared::Shared;
 use super::sweep::{Contribution, Sink};
 use super::tile::Tile;
 use crate::simd::{Batch, LANES, prefetch};

@@ -1,7 +1,7 @@
 //! Adding tiles to vectors, to sums and to values at points.
 
 use super::PointValues;
-use super::schedule::Shared;
+use super::shared::Shared;
 use super::sweep::{Contribution, Sink};
 use crate::dofs::Field;
 use crate::mesh::{Layout, MeshData};

@@ -5,17 +5,18 @@ use std::ops::Range;
 
 use super::domain::{self, Grouper, View};
 use super::error::{AssemblyError, Result};
+use super::frame::measure_at;
 use super::integrand::{Data, Integrand};
-use super::schedule::Schedule;
 use super::tables::Tables;
 use super::task::{Goal, Members, Memory, Task};
 use super::tile::Tile;
 use super::{Domain, Options, degree};
 use crate::kernel::Evaluator;
 use crate::mesh::MeshData;
+use crate::mesh::Position;
+use crate::mesh::Schedule;
 use crate::reference::Rule;
 use crate::simd::{Batch, InstructionSet, LANES};
-use crate::space::{Position, measure_at};
 
 /// A tile of some members, with where it belongs.
 #[derive(Clone, Copy)]

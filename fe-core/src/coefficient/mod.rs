@@ -4,6 +4,7 @@
 //! [`IntoCoefficient`]. The form keeps a snapshot: to change a coefficient, call the form's
 //! function again, which costs next to nothing.
 
+mod carry;
 mod piecewise;
 mod state;
 
@@ -12,6 +13,7 @@ use num_complex::Complex64;
 use std::sync::Arc;
 
 use crate::assembly::Coefficient;
+use crate::form::Jet;
 use crate::mesh::MeshError;
 use crate::shape::Shape;
 use crate::space::{Components, Contains, Function, Number, Value, truncate, widen};
@@ -150,5 +152,12 @@ impl<const D: usize, S: Shape, T: Contains<N>, N: Number> IntoCoefficient<D, S, 
 {
     fn into_coefficient(self) -> Coefficient {
         IntoCoefficient::<D, S, T>::into_coefficient(&self)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<const D: usize, S, T: Contains<N>, N> IntoCoefficient<D, S, T> for Jet<D, S, N> {
+    fn into_coefficient(self) -> Coefficient {
+        Coefficient::Jet(self.numbers)
     }
 }

@@ -4,10 +4,11 @@ use std::sync::OnceLock;
 
 use nalgebra::Vector3;
 
-use super::{Inner, Stencil};
+use super::Inner;
 use crate::element::{
     Derivative, Direction, DofSet, Element, Frame, Mapping, Orientation, Quantity,
 };
+use crate::reference::Stencil;
 use crate::reference::Table;
 
 /// One term of a degree of freedom.

@@ -22,7 +22,6 @@ use crate::mesh::{Cells, MeshData, Side};
 pub use functionals::{Functionals, Measured, Sample};
 use home::Home;
 pub(crate) use on_facets::{OnFacets, project};
-pub(crate) use points::Stencil;
 pub use transformation::Transformation;
 
 /// Stands for every node of a cell that lies outside a [`DofMap`]'s support.

@@ -4,11 +4,12 @@ use num_complex::Complex64;
 use std::sync::Arc;
 
 use super::{FormError, Functional};
+use crate::assembly::frame::cell_measures;
 use crate::assembly::{self, Coefficient, Domain, Options, Term};
 use crate::kernel::Measure;
 use crate::mesh::{Cells, MeshData};
 use crate::shape::Shape;
-use crate::space::{MeshIn, Number, cell_measures, locate, pad};
+use crate::space::{MeshIn, Number, locate, pad};
 
 /// Each value is a number, or a vector or matrix of nalgebra, as the functional's shape says.
 impl<const D: usize, S: Shape, W, T: Number> Functional<D, S, W, T> {

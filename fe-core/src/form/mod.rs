@@ -19,6 +19,7 @@ mod functional;
 pub mod kind;
 mod lift;
 mod point;
+mod reactions;
 mod region;
 
 use num_complex::Complex64;

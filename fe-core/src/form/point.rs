@@ -5,17 +5,16 @@ use std::marker::PhantomData;
 
 use super::{BilinearForm, EnergyForm, FormError, Functional, LinearForm, ResidualForm};
 use crate::assembly::{AssemblyError, Coefficient, JetNumbers, Term};
-use crate::coefficient::IntoCoefficient;
 use crate::kernel::{Input, KernelError, Kind, Parameter, Rank, Slot};
 use crate::shape::{FacetPoint, InteriorFacetPoint, Matrix, Point, Scalar, Shape};
-use crate::space::{Contains, Differentiable, Number, Value, pad, widen};
+use crate::space::{Differentiable, Number, Value, pad, widen};
 
 /// A field at one point: its value, and those of its derivatives that a form reads.
 ///
 /// It stands for a trial or test function, or a coefficient, in a form's `integrand` method.
 #[derive(Clone, Debug)]
 pub struct Jet<const D: usize, S = Scalar, T = f64> {
-    numbers: JetNumbers,
+    pub(crate) numbers: JetNumbers,
     types: PhantomData<fn(S, T)>,
 }
 
@@ -105,13 +104,6 @@ impl JetNumbers {
             ));
         };
         Ok(if slot.imaginary { number.im } else { number.re })
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl<const D: usize, S, T: Contains<N>, N> IntoCoefficient<D, S, T> for Jet<D, S, N> {
-    fn into_coefficient(self) -> Coefficient {
-        Coefficient::Jet(self.numbers)
     }
 }
 

@@ -11,8 +11,9 @@ mod pool;
 mod signature;
 mod sweep;
 
+pub use crate::number::DERIVATIVES;
 pub use plan::{Evaluator, Plan};
-pub use signature::{DERIVATIVES, Input, Kind, Measure, Output, Parameter, Rank, Signature, Slot};
+pub use signature::{Input, Kind, Measure, Output, Parameter, Rank, Signature, Slot};
 pub use sweep::{Arguments, Integrand};
 
 use std::fmt;

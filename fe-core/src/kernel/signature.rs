@@ -71,10 +71,6 @@ pub enum Rank {
     Matrix,
 }
 
-/// The derivatives of a component: 0 is its value, `1 + a` the derivative along axis `a` of
-/// space, and `4 + 3a + b`, with `a <= b`, a second derivative.
-pub const DERIVATIVES: usize = 13;
-
 /// One number of a field at a point.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Slot {

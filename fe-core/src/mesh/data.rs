@@ -5,12 +5,12 @@ use std::{collections::BTreeMap, fmt, sync::OnceLock};
 
 use rayon::prelude::*;
 
+use super::Schedule;
 use super::attributes::{Attributes, LabelOrder};
 use super::{
     CellList, Entities, FacetSides, Group, Layout, MeshError, Side, StoredMarkers, curve,
     duplicates, geometry::Bounds, locate::BoxTree, scan, validate,
 };
-use crate::assembly::Schedule;
 use crate::reference::CellType;
 
 /// The twelve edges of every cell can be counted in a `u32`.

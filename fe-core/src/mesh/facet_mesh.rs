@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::data::Source;
 use super::generate::complete_type;
 use super::{Cells, Facets, MeshData, MeshError, Side};
-use crate::dofs::Stencil;
+use crate::reference::Stencil;
 
 impl Facets {
     /// The mesh whose cell `i` is the facet of side `i`, with its vertices in that side's order and

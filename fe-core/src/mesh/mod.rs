@@ -34,9 +34,11 @@ mod locate;
 mod markers;
 mod naming;
 mod nearest;
+mod position;
 mod refine;
 mod regions;
 mod scan;
+mod schedule;
 mod select;
 #[cfg(test)]
 mod tests;
@@ -63,8 +65,11 @@ pub use layout::{Block, Layout};
 #[doc(hidden)]
 pub use markers::StoredMarkers;
 pub use markers::{Markable, MarkedEntity, MarkerValue, Markers};
+pub use position::Position;
+pub(crate) use refine::Relation;
 pub use refine::{Carry, MarkedCells, RefineError, Refinement, mark_dorfler};
 pub use regions::{Cells, Facets, InteriorFacets};
+pub(crate) use schedule::Schedule;
 
 use crate::reference::CellType;
 use cell_list::CellList;

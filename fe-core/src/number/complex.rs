@@ -1,8 +1,8 @@
 //! Complex numbers over registers.
 
+use super::DERIVATIVES;
 use super::elementary::{Binary, Elementary};
 use super::{Number, Real, Source};
-use crate::kernel::DERIVATIVES;
 use crate::simd::Batch;
 use fe_macros::inlined;
 use num_complex::Complex64;

@@ -30,6 +30,10 @@ use num_complex::Complex64;
 use std::fmt::Debug;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
+/// The derivatives of a component: 0 is its value, `1 + a` the derivative along axis `a` of
+/// space, and `4 + 3a + b`, with `a <= b`, a second derivative.
+pub const DERIVATIVES: usize = 13;
+
 /// Where the fields of one argument are read from.
 ///
 /// Each slice is made of layers of `DERIVATIVES * components` batches, the component varying

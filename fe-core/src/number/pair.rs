@@ -1,8 +1,8 @@
 //! Numbers on the two sides of an interior facet.
 
+use super::DERIVATIVES;
 use super::elementary::{Binary, Elementary};
 use super::{Number, Source};
-use crate::kernel::DERIVATIVES;
 use crate::simd::Batch;
 use fe_macros::inlined;
 use num_complex::Complex64;

@@ -125,3 +125,38 @@ impl fmt::Display for CellType {
         write!(f, "{}-node {}", self.node_count(), self.shape())
     }
 }
+
+impl CellType {
+    /// The number of this type in Gmsh's files, whose order of nodes it has too.
+    pub const fn gmsh_code(self) -> usize {
+        use CellType::*;
+        match self {
+            Segment2 => 1,
+            Triangle3 => 2,
+            Quadrilateral4 => 3,
+            Tetrahedron4 => 4,
+            Hexahedron8 => 5,
+            Prism6 => 6,
+            Pyramid5 => 7,
+            Segment3 => 8,
+            Triangle6 => 9,
+            Quadrilateral9 => 10,
+            Tetrahedron10 => 11,
+            Hexahedron27 => 12,
+            Prism18 => 13,
+            Pyramid14 => 14,
+            Vertex => 15,
+            Quadrilateral8 => 16,
+            Hexahedron20 => 17,
+            Prism15 => 18,
+            Pyramid13 => 19,
+            Triangle9 => 20,
+            Triangle10 => 21,
+            Segment4 => 26,
+            Tetrahedron20 => 29,
+            Quadrilateral16 => 36,
+            Quadrilateral12 => 39,
+            Hexahedron64 => 92,
+        }
+    }
+}

@@ -9,6 +9,7 @@ pub(crate) mod lattice;
 mod orthonormal;
 mod rule;
 mod shape;
+mod stencil;
 mod table;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -17,4 +18,5 @@ pub use basis::Basis;
 pub use cell_type::CellType;
 pub use rule::Rule;
 pub use shape::CellShape;
+pub(crate) use stencil::Stencil;
 pub use table::Table;

@@ -1,14 +1,16 @@
 //! What can go wrong with spaces, functions and constraints.
 
-use std::fmt;
-
 use super::Unknown;
 use crate::element::ElementError;
+use crate::mesh::{Position, RefineError};
 
 /// A mistake in the use of a space, a function or constraints.
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum SpaceError {
+    /// A space or a function cannot be carried to a refined mesh.
+    #[error(transparent)]
+    Refine(#[from] RefineError),
     /// The family does not suit the mesh.
     #[error(transparent)]
     Element(#[from] ElementError),
@@ -258,35 +260,4 @@ fn list(unknowns: &[Unknown]) -> String {
         names.push(format!("and {} more", unknowns.len() - SHOWN));
     }
     names.join(", ")
-}
-
-/// A point in a message.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Position {
-    x: [f64; 3],
-    dim: usize,
-}
-
-impl Position {
-    #[doc(hidden)]
-    pub fn new(x: [f64; 3], dim: usize) -> Self {
-        Self { x, dim }
-    }
-
-    /// One coordinate for each direction of space.
-    pub fn coordinates(&self) -> &[f64] {
-        &self.x[..self.dim]
-    }
-}
-
-impl fmt::Display for Position {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // `Debug` switches to exponents for very large and very small numbers.
-        let coordinates: Vec<_> = self
-            .coordinates()
-            .iter()
-            .map(|x| format!("{x:?}"))
-            .collect();
-        write!(f, "({})", coordinates.join(", "))
-    }
 }

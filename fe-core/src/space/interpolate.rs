@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::geometry::Frame;
 use super::sample::View;
 use super::sampler::Sampler;
-use crate::dofs::{DofMap, Field, Functionals, Stencil};
+use crate::assembly::frame::Frame;
+use crate::dofs::{DofMap, Field, Functionals};
 use crate::element::{Element, Family, Lagrange};
+use crate::reference::Stencil;
 use crate::reference::Table;
 
 /// Points of one cell, at which a function is wanted.

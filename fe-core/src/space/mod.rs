@@ -14,11 +14,12 @@
 //! ```
 
 mod blocks;
+mod carry;
 mod constraints;
+mod displace;
 mod error;
 mod fields;
 mod function;
-mod geometry;
 mod interpolate;
 mod multipliers;
 mod norms;
@@ -42,7 +43,7 @@ use crate::shape::{Extents, Matrix, Scalar, Shape, Vector};
 
 pub use blocks::{Blocks, CsrMatrix, submatrix};
 pub use constraints::{Constraints, Place, Prescribed, Reactions};
-pub use error::{Position, SpaceError};
+pub use error::SpaceError;
 pub use fields::{Differentiable, Fits, Functions, MeshIn, Mixed, Part, Spaces, Suits};
 #[doc(hidden)]
 pub use fields::{SameDimension, SameFields};
@@ -56,7 +57,6 @@ pub use sample::View;
 pub use sampler::Sampler;
 pub use value::{Components, Contains, Number, Promote, Value};
 
-pub(crate) use geometry::{cell_measures, measure_at};
 pub(crate) use interpolate::Recurring;
 pub(crate) use numbering::{Numbering, check_index, check_len, check_mesh};
 pub(crate) use sample::locate;

@@ -4,13 +4,12 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::function::plain;
-use super::geometry::measure_degree;
 use super::sample::View;
 use super::sampler::{Local, Sampler};
-use super::{
-    Components, Differentiable, Function, Number, Position, SpaceError, Value, truncate, widen,
-};
+use super::{Components, Differentiable, Function, Number, SpaceError, Value, truncate, widen};
+use crate::assembly::frame::measure_degree;
 use crate::element::Mapping;
+use crate::mesh::Position;
 use crate::reference::Rule;
 use crate::shape::Shape;
 

@@ -5,10 +5,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::interpolate::by_functionals;
-use super::{Position, Sampler, SpaceError};
+use super::{Sampler, SpaceError};
 use crate::dofs::{DofMap, Field};
 use crate::element::Mapping;
 use crate::mesh::MeshData;
+use crate::mesh::Position;
 use crate::shape::Extents;
 
 /// One or more fields on one mesh, with their unknowns one field after another.

@@ -2,10 +2,11 @@
 
 use num_complex::Complex64;
 
+use super::SpaceError;
 use super::sampler::{Local, Sampler};
-use super::{Position, SpaceError};
 use crate::dofs::{DofMap, Field, OnFacets};
 use crate::mesh::MeshData;
+use crate::mesh::Position;
 
 /// The unknowns of one field, real or complex, as real numbers.
 ///

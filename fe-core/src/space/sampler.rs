@@ -2,7 +2,7 @@
 
 use nalgebra::Vector3;
 
-use super::geometry::{Frame, curvature};
+use crate::assembly::frame::{Frame, curvature};
 use crate::dofs::DofMap;
 use crate::element::Mapping;
 use crate::reference::Table;

@@ -51,7 +51,7 @@ fn a_distorted_quadrilateral_holds_linear_functions() -> Outcome {
     close(u.at([1.0, 0.5])?, 4.5);
     assert!((u.gradient_at([1.0, 0.5])? - Vector2::new(2.0, 3.0)).norm() < 1e-13);
     close(u.h1_seminorm()?.powi(2), 13.0 * 2.5);
-    close(cell_measures(&mesh)[0], 2.5);
+    close(crate::assembly::frame::cell_measures(&mesh)[0], 2.5);
     assert!(matches!(
         u.at([2.0, 2.0]),
         Err(SpaceError::OutsideMesh { .. })

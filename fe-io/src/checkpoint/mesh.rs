@@ -5,7 +5,6 @@ use fe_core::reference::CellType;
 
 use super::container::Record;
 use super::error::{Fault, require};
-use crate::write::gmsh_code;
 
 pub(super) const KINDS: [&str; 5] = ["mesh", "elements", "group", "markers", "data"];
 
@@ -32,7 +31,7 @@ pub(super) fn save(mesh: &MeshData) -> Vec<Record> {
         let elements = || mesh.elements(dim);
         let record = Record::new("elements", "")
             .with_count("dimension", dim)
-            .with("types", elements().map(|e| gmsh_code(e.1) as u8))
+            .with("types", elements().map(|e| e.1.gmsh_code() as u8))
             .with("nodes", elements().flat_map(|e| e.2).copied())
             .with("labels", elements().map(|e| e.0));
         records.push(record);
@@ -136,7 +135,7 @@ fn add_elements(builder: &mut MeshBuilder, record: &Record) -> Result<(), Fault>
     let (labels, nodes) = (record.list::<u64>("labels")?, record.list::<u32>("nodes")?);
     let (mut labels, mut nodes) = (&labels[..], &nodes[..]);
     for run in types.chunk_by(|a, b| a == b) {
-        let fits = |&t: &CellType| gmsh_code(t) == usize::from(run[0]) && t.shape().dim() == dim;
+        let fits = |&t: &CellType| t.gmsh_code() == usize::from(run[0]) && t.shape().dim() == dim;
         let cell_type = CellType::ALL.into_iter().find(fits);
         let cell_type = cell_type.ok_or_else(|| record.invalid("types"))?;
         let own_labels = labels.split_off(..run.len());

@@ -11,8 +11,8 @@ use flate2::read::MultiGzDecoder;
 use flate2::write::GzEncoder;
 use num_complex::Complex64;
 
+use crate::output::{extension, replace};
 use crate::read::encoding;
-use crate::write::{extension, replace};
 use crate::{ReadError, WriteError};
 use parse::{Entries, Wanted};
 

@@ -91,9 +91,9 @@ fn from_bytes(path: &Path, bytes: impl Deref<Target = [u8]>) -> Result<AnyMesh, 
     };
     let text = encoding::normalise(&bytes);
     let mut builder = parse(path, &text)?;
-    if let Some(manifest) = crate::stored::manifest_of_vtu(&text) {
+    if let Some(manifest) = vtk::stored::manifest_of_vtu(&text) {
         let grid = builder.build::<3>().map_err(invalid)?;
-        let restored = crate::stored::restore_vtu(manifest, &grid);
+        let restored = vtk::stored::restore_vtu(manifest, &grid);
         builder = restored.map_err(|problem| ReadError::Malformed {
             path: path.to_owned(),
             place: Place::Line(2),

@@ -6,9 +6,10 @@
 use std::array::from_fn;
 
 use fe_core::reference::CellShape::{self, *};
+use fe_core::reference::CellType;
 
 /// How a shape is written at some degree.
-pub(super) struct VtkCell {
+pub(crate) struct VtkCell {
     /// VTK's number for the cell type.
     pub code: u8,
     /// The reference coordinates of the nodes, in VTK's order.
@@ -136,4 +137,29 @@ fn simplex(nodes: &mut Vec<[usize; 3]>, vertices: &[usize], degree: usize, base:
     if count >= 3 {
         inside(vertices);
     }
+}
+
+/// The nearest type that VTK has. The nodes that the two have in common come first in both.
+pub(crate) fn complete_type(cell_type: CellType) -> CellType {
+    use CellType::*;
+    match cell_type {
+        Triangle9 => Triangle10,
+        Quadrilateral12 => Quadrilateral16,
+        Pyramid14 => Pyramid13,
+        _ => cell_type,
+    }
+}
+
+pub(crate) fn node_at(cell_type: CellType, xi: [f64; 3]) -> usize {
+    let is_there = |node: &[f64; 3]| (0..3).all(|a| (node[a] - xi[a]).abs() < 1e-9);
+    let node = cell_type.nodes().iter().position(is_there);
+    node.expect("VTK's nodes are equally spaced too, and a solid is symmetric in two axes")
+}
+
+/// The order of nodes that turns a solid inside out. It is its own inverse.
+pub(crate) fn mirror(cell_type: CellType) -> Vec<usize> {
+    let nodes = cell_type.nodes().iter();
+    nodes
+        .map(|&[x, y, z]| node_at(cell_type, [y, x, z]))
+        .collect()
 }

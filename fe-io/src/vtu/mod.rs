@@ -3,11 +3,10 @@
 pub(crate) mod cell;
 mod grid;
 mod legacy;
-mod mesh;
 mod piece;
 #[cfg(test)]
 mod tests;
-mod xml;
+pub(crate) mod xml;
 
 use fe_core::dofs::DofMap;
 use fe_core::element::Mapping;
@@ -16,7 +15,6 @@ use fe_core::shape::Extents;
 use fe_core::space::Sampler;
 
 use crate::WriteError;
-pub(crate) use mesh::{complete_type, mirror, write_content};
 pub(crate) use piece::Format;
 pub use piece::Piece;
 pub(crate) use xml::escape;

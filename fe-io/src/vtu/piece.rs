@@ -12,7 +12,7 @@ use fe_core::shape::Extents;
 use super::grid::Grid;
 use super::{NodalField, is_text, legacy, xml};
 use crate::WriteError;
-use crate::write::{extension, replace};
+use crate::output::{extension, replace};
 
 /// The name of the cell array of regions, and the start of those that go with it.
 const REGION: &str = "region";

@@ -17,13 +17,13 @@ const BLOCK: usize = 1 << 17;
 /// Higher levels gain little on floating-point numbers.
 const LEVEL: u32 = 2;
 
-pub(super) const BYTE_ORDER: &str = if cfg!(target_endian = "big") {
+pub(crate) const BYTE_ORDER: &str = if cfg!(target_endian = "big") {
     "BigEndian"
 } else {
     "LittleEndian"
 };
 
-pub(super) fn write(out: &mut dyn Write, piece: &Piece) -> io::Result<()> {
+pub(crate) fn write(out: &mut dyn Write, piece: &Piece) -> io::Result<()> {
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     // The version also tells the order of a Lagrange hexahedron's nodes.
     writeln!(
@@ -149,7 +149,7 @@ fn compressed(out: &mut dyn Write, bytes: &[u8]) -> io::Result<()> {
 }
 
 /// An array of a file that is not compressed.
-pub(super) fn array<T: Pod>(
+pub(crate) fn array<T: Pod>(
     out: &mut dyn Write,
     kind: &str,
     name: &str,

@@ -1,40 +1,18 @@
 //! Writing a mesh with its groups, markers and data.
 
 mod content;
-mod error;
 mod msh;
 #[cfg(test)]
 mod tests;
+mod vtu;
 
-use std::io::{self, Write};
 use std::path::Path;
 
 use fe_core::mesh::MeshData;
 
-use crate::atomic::{self, Durability};
-use crate::vtu::{self, Piece};
-pub(crate) use content::{Array, Content};
-pub use error::WriteError;
-pub(crate) use msh::gmsh_code;
-
-/// A format in which a mesh can be written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum MeshFormat {
-    /// Gmsh's MSH 4.1, in ASCII.
-    Msh,
-    /// VTK's XML unstructured grid, in base64.
-    Vtu,
-}
-
-impl std::fmt::Display for MeshFormat {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(match self {
-            Self::Msh => "MSH",
-            Self::Vtu => "VTU",
-        })
-    }
-}
+use crate::output::{MeshFormat, WriteError, extension, replace};
+use crate::vtu::Piece;
+use content::{Array, Content};
 
 /// Writes a mesh in the format that the file's extension names: `.msh`, `.vtu` or `.vtk`.
 ///
@@ -77,22 +55,5 @@ fn write(path: &Path, mesh: &MeshData, format: MeshFormat) -> Result<(), WriteEr
     replace(path, |mut out| match format {
         MeshFormat::Msh => msh::write(&mut out, &content),
         MeshFormat::Vtu => vtu::write_content(out, content),
-    })
-}
-
-/// In lower case; empty if there is none.
-pub(crate) fn extension(path: &Path) -> String {
-    let extension = path.extension().unwrap_or_default();
-    extension.to_string_lossy().to_ascii_lowercase()
-}
-
-/// Writes a file whole or not at all.
-pub(crate) fn replace(
-    path: &Path,
-    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<(), WriteError> {
-    atomic::replace(path, Durability::Cached, content).map_err(|cause| WriteError::Io {
-        path: path.to_owned(),
-        cause,
     })
 }

@@ -58,7 +58,7 @@ pub(super) fn write(out: &mut impl Write, content: &Content) -> io::Result<()> {
         len,
     } in blocks
     {
-        let (dim, code) = (cell_type.shape().dim(), gmsh_code(cell_type));
+        let (dim, code) = (cell_type.shape().dim(), cell_type.gmsh_code());
         writeln!(out, "{dim} {entity} {code} {len}")?;
         for (&number, (_, _, own)) in records.by_ref().take(len) {
             record(out, number, own.iter().map(|&node| nodes[node as usize]))?;
@@ -208,37 +208,4 @@ fn record(
     write!(out, "{number}")?;
     rest.try_for_each(|item| write!(out, " {item:?}"))?;
     out.write_all(b"\n")
-}
-
-/// Gmsh's number for a cell type. Cell types have Gmsh's node order, so nothing needs permuting.
-pub(crate) const fn gmsh_code(cell_type: CellType) -> usize {
-    use CellType::*;
-    match cell_type {
-        Segment2 => 1,
-        Triangle3 => 2,
-        Quadrilateral4 => 3,
-        Tetrahedron4 => 4,
-        Hexahedron8 => 5,
-        Prism6 => 6,
-        Pyramid5 => 7,
-        Segment3 => 8,
-        Triangle6 => 9,
-        Quadrilateral9 => 10,
-        Tetrahedron10 => 11,
-        Hexahedron27 => 12,
-        Prism18 => 13,
-        Pyramid14 => 14,
-        Vertex => 15,
-        Quadrilateral8 => 16,
-        Hexahedron20 => 17,
-        Prism15 => 18,
-        Pyramid13 => 19,
-        Triangle9 => 20,
-        Triangle10 => 21,
-        Segment4 => 26,
-        Tetrahedron20 => 29,
-        Quadrilateral16 => 36,
-        Quadrilateral12 => 39,
-        Hexahedron64 => 92,
-    }
 }

@@ -2,7 +2,8 @@
 
 use crate::body::{self, Binding, Setting, Taint};
 use crate::field::{Field, Measure, name_of};
-use crate::parse::{Argument, Form, Kind, Parameter};
+use crate::kind::Kind;
+use crate::parse::{Argument, Form, Parameter};
 use crate::runtime::Runtime;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};

@@ -3,7 +3,8 @@
 mod form;
 mod helper;
 
-use crate::parse::{Form, Kind};
+use crate::kind::Kind;
+use crate::parse::Form;
 use crate::runtime::Runtime;
 use proc_macro2::TokenStream;
 use quote::quote;

@@ -7,7 +7,6 @@
 mod distribute;
 mod grid;
 mod piece;
-mod refine;
 mod regions;
 
 use std::fmt;
@@ -33,7 +32,7 @@ pub(crate) const PRIVATE: u64 = u64::MAX;
 /// Methods that return a `Result` are collective: all ranks call them, in the same order.
 #[derive(Clone)]
 pub struct Mesh<const D: usize> {
-    local: local::Mesh<D>,
+    pub(crate) local: local::Mesh<D>,
     pub(crate) part: Rc<Part>,
 }
 
@@ -55,7 +54,7 @@ pub(crate) struct Part {
     /// Whether `mesh` is only a stand-in.
     pub is_idle: bool,
     /// For each node, a number that all ranks agree on if it may be a vertex of several.
-    numbers: Vec<u64>,
+    pub numbers: Vec<u64>,
     /// The facets on the boundary of the whole mesh.
     pub boundary: local::Facets,
     cell_count: u64,
@@ -100,7 +99,12 @@ impl<const D: usize> Mesh<D> {
         ))
     }
 
-    fn new(world: World, local: local::Mesh<D>, numbers: Vec<u64>, is_idle: bool) -> Self {
+    pub(crate) fn new(
+        world: World,
+        local: local::Mesh<D>,
+        numbers: Vec<u64>,
+        is_idle: bool,
+    ) -> Self {
         let mut part = Part {
             world,
             mesh: local.data().clone(),

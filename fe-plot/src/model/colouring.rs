@@ -4,8 +4,9 @@ use super::Line;
 use crate::colour::{ColourMap, Palette, contrast};
 use crate::field::Quantity;
 use crate::legend::Bar;
-use crate::plot::{Contours, Subject};
+use crate::request::Contours;
 use crate::scene::Scene;
+use crate::subject::Subject;
 use crate::ticks::{fraction, is_wide, number};
 use crate::vector::between;
 

@@ -2,20 +2,19 @@
 
 mod arrows;
 mod colouring;
-mod groups;
 
+use crate::groups::Groups;
 pub use arrows::Arrow;
-pub use groups::Groups;
 
+use crate::camera::Camera;
 use crate::colour::{Colour, FAINT, INK, MUTED, PLAIN, Palette, WHITE, luma, with_opacity};
 use crate::error::Result;
 use crate::field::Quantity;
 use crate::legend::Legend;
-use crate::plot::Subject;
 use crate::scene::{Content, Scene, Units};
+use crate::subject::Subject;
 use crate::ticks::number;
 use crate::vector::{Bounds, Vector, add_scaled, cross, dot, sub, unit};
-use crate::view::Camera;
 
 /// The longer side of a model in a picture of no given size, in pixels.
 pub const EXTENT: f64 = 720.0;

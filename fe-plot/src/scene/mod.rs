@@ -12,7 +12,7 @@ use fe_core::reference::Table;
 
 use crate::error::{PlotError, Result};
 use crate::field::{Quantity, Samples};
-use crate::model::Groups;
+use crate::groups::Groups;
 use crate::vector::{Bounds, Vector, add_scaled, divide, sub};
 
 /// The pixels between samples of something curved.

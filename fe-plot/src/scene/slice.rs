@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::lattice::{Lattice, Tetrahedra};
 use super::{Content, Scene, affordable_step, divisions, pieces};
 use crate::error::{PlotError, Result};
-use crate::plot::Slice;
+use crate::request::Slice;
 use crate::vector::{Bounds, Vector, between, combine, dot, norm, unit};
 
 /// Points of a cell that agree to one part in so many are one.

@@ -1,6 +1,6 @@
 //! Which triangle is in front at each sample of the frame.
 
-use super::camera::Projection;
+use crate::camera::Projection;
 use crate::colour::{INK, mix};
 use crate::drawing::Image;
 use crate::model::Model;

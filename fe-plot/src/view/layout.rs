@@ -1,7 +1,7 @@
 //! Where the model lies in its picture, and what stands round it.
 
-use super::camera::{Camera, Projection};
 use crate::axis::{self, Axis, TICK_SPACING};
+use crate::camera::{Camera, Projection};
 use crate::colour::MUTED;
 use crate::drawing::{Anchor, Drawing, Point, Rect, text_width};
 use crate::model::{EXTENT, Model};

@@ -1,11 +1,8 @@
 //! A model as seen from its camera, in flat shapes.
 
 mod bands;
-mod camera;
 mod depth;
 mod layout;
-
-pub use camera::Camera;
 
 use crate::colour::{Colour, INK, WHITE, with_opacity};
 use crate::drawing::{Drawing, Path, Shape};

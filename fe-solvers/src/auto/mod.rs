@@ -45,7 +45,7 @@ impl<T: Number> LinearSolver<T> for Auto {
     }
 
     fn prepare_with(&self, matrix: &CsrMatrix<T>, structure: &dyn Structure) -> Prepared<T> {
-        T::prepare_auto(matrix, structure, TOLERANCE)
+        prepare_auto(matrix, structure, TOLERANCE)
     }
 }
 
@@ -55,13 +55,13 @@ impl<T: Number> LinearSolver<T> for AutoWithin {
     }
 
     fn prepare_with(&self, matrix: &CsrMatrix<T>, structure: &dyn Structure) -> Prepared<T> {
-        T::prepare_auto(matrix, structure, self.tolerance)
+        prepare_auto(matrix, structure, self.tolerance)
     }
 }
 
 crate::number::compiled! {
-    fn prepare_auto(matrix: &CsrMatrix<Self>, structure: &dyn Structure, tolerance: f64)
-        -> Prepared<Self> = prepare;
+    fn prepare_auto(matrix: &CsrMatrix<T>, structure: &dyn Structure, tolerance: f64)
+        -> Prepared<T> = prepare;
 }
 
 fn prepare<T: Number>(

@@ -12,5 +12,5 @@ pub enum Method {
 }
 
 crate::number::compiled! {
-    fn prepare_direct(matrix: &CsrMatrix<Self>, method: Method) -> Prepared<Self> = super::prepare;
+    fn prepare_direct(matrix: &CsrMatrix<T>, method: Method) -> Prepared<T> = super::prepare;
 }

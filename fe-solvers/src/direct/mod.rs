@@ -4,7 +4,7 @@ mod analysis;
 mod choice;
 mod cholesky;
 mod columns;
-pub(crate) mod compiled;
+mod compiled;
 mod dense;
 mod front;
 mod ldlt;
@@ -50,25 +50,25 @@ pub struct Lu;
 
 impl<T: Number> LinearSolver<T> for Direct {
     fn prepare(&self, matrix: &CsrMatrix<T>) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
-        T::prepare_direct(matrix, Method::Auto)
+        compiled::prepare_direct(matrix, Method::Auto)
     }
 }
 
 impl<T: Number> LinearSolver<T> for Cholesky {
     fn prepare(&self, matrix: &CsrMatrix<T>) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
-        T::prepare_direct(matrix, Method::Cholesky)
+        compiled::prepare_direct(matrix, Method::Cholesky)
     }
 }
 
 impl<T: Number> LinearSolver<T> for Ldlt {
     fn prepare(&self, matrix: &CsrMatrix<T>) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
-        T::prepare_direct(matrix, Method::Ldlt)
+        compiled::prepare_direct(matrix, Method::Ldlt)
     }
 }
 
 impl<T: Number> LinearSolver<T> for Lu {
     fn prepare(&self, matrix: &CsrMatrix<T>) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
-        T::prepare_direct(matrix, Method::Lu)
+        compiled::prepare_direct(matrix, Method::Lu)
     }
 }
 

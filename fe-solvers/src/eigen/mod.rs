@@ -115,7 +115,7 @@ impl Eigen {
         solver: &dyn LinearSolver<T>,
         structure: &dyn Structure,
     ) -> Result<Eigenpairs<T>, EigenError> {
-        T::eigenpairs(self, stiffness, mass, solver, structure)
+        compiled::eigenpairs(self, stiffness, mass, solver, structure)
     }
 }
 
@@ -150,16 +150,16 @@ pub struct EigenReport {
     pub sturm_counts: usize,
 }
 
-pub(crate) mod compiled {
+mod compiled {
     use super::{CsrMatrix, Eigen, EigenError, Eigenpairs, LinearSolver, Structure};
 
     crate::number::compiled! {
         fn eigenpairs(
             options: &Eigen,
-            stiffness: &CsrMatrix<Self>,
-            mass: &CsrMatrix<Self>,
-            solver: &dyn LinearSolver<Self>,
+            stiffness: &CsrMatrix<T>,
+            mass: &CsrMatrix<T>,
+            solver: &dyn LinearSolver<T>,
             structure: &dyn Structure,
-        ) -> Result<Eigenpairs<Self>, EigenError> = super::search::solve;
+        ) -> Result<Eigenpairs<T>, EigenError> = super::search::solve;
     }
 }

@@ -7,15 +7,15 @@ use crate::{CsrMatrix, Preconditioner, SharedOperator, Structure};
 
 crate::number::compiled! {
     fn prepare_krylov(
-        matrix: &CsrMatrix<Self>,
+        matrix: &CsrMatrix<T>,
         structure: &dyn Structure,
-        preconditioner: &dyn Preconditioner<Self>,
+        preconditioner: &dyn Preconditioner<T>,
         options: Options,
-    ) -> Prepared<Self> = driver::prepare;
+    ) -> Prepared<T> = driver::prepare;
     fn prepare_krylov_operator(
-        operator: SharedOperator<Self>,
+        operator: SharedOperator<T>,
         structure: &dyn Structure,
-        preconditioner: &dyn Preconditioner<Self>,
+        preconditioner: &dyn Preconditioner<T>,
         options: Options,
-    ) -> Prepared<Self> = driver::prepare_operator;
+    ) -> Prepared<T> = driver::prepare_operator;
 }

@@ -140,7 +140,7 @@ macro_rules! krylov_method {
                 matrix: &CsrMatrix<T>,
                 structure: &dyn Structure,
             ) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
-                T::prepare_krylov(matrix, structure, &self.preconditioner, self.options)
+                super::compiled::prepare_krylov(matrix, structure, &self.preconditioner, self.options)
             }
 
             fn prepare_operator(
@@ -148,7 +148,7 @@ macro_rules! krylov_method {
                 operator: SharedOperator<T>,
                 structure: &dyn Structure,
             ) -> Result<Box<dyn PreparedSolver<T>>, SolveError> {
-                T::prepare_krylov_operator(operator, structure, &self.preconditioner, self.options)
+                super::compiled::prepare_krylov_operator(operator, structure, &self.preconditioner, self.options)
             }
         }
     };

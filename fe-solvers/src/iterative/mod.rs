@@ -5,7 +5,7 @@
 
 mod bicgstab;
 mod cg;
-pub(crate) mod compiled;
+mod compiled;
 mod driver;
 mod gmres;
 mod measure;

@@ -4,6 +4,6 @@ use super::Multigrid;
 use crate::{Operator, SharedOperator, SolveError, Structure};
 
 crate::number::compiled! {
-    fn build_multigrid(options: Multigrid, operator: &SharedOperator<Self>, structure: &dyn Structure)
-        -> Result<Box<dyn Operator<Self>>, SolveError> = super::build;
+    fn build_multigrid(options: Multigrid, operator: &SharedOperator<T>, structure: &dyn Structure)
+        -> Result<Box<dyn Operator<T>>, SolveError> = super::build;
 }

@@ -2,7 +2,7 @@
 
 mod aggregation;
 mod blocks;
-pub(crate) mod compiled;
+mod compiled;
 mod dense;
 mod hierarchy;
 mod matrix_free;
@@ -65,7 +65,7 @@ impl<T: Number> Preconditioner<T> for Multigrid {
         operator: &SharedOperator<T>,
         structure: &dyn Structure,
     ) -> Result<Box<dyn Operator<T>>, SolveError> {
-        T::build_multigrid(*self, operator, structure)
+        compiled::build_multigrid(*self, operator, structure)
     }
 }
 

@@ -142,7 +142,7 @@ impl<T: Number> Block<T> {
 
 impl<T: Number> Preconditioner<T> for Block<T> {
     fn build(&self, operator: &SharedOperator<T>, structure: &dyn Structure) -> Built<T> {
-        T::build_block(operator, structure, self)
+        super::compiled::build_block(operator, structure, self)
     }
 }
 

@@ -52,7 +52,7 @@ impl Chebyshev {
 
 impl<T: Number> Preconditioner<T> for Chebyshev {
     fn build(&self, operator: &SharedOperator<T>, _: &dyn Structure) -> Built<T> {
-        T::build_chebyshev(operator, *self)
+        super::compiled::build_chebyshev(operator, *self)
     }
 }
 

@@ -5,20 +5,20 @@ use crate::operator::Built;
 use crate::{LinearSolver, SharedOperator, Structure};
 
 crate::number::compiled! {
-    fn build_diagonal(operator: &SharedOperator<Self>, kind: jacobi::Kind)
-        -> Built<Self> = jacobi::build;
-    fn build_chebyshev(operator: &SharedOperator<Self>, options: chebyshev::Chebyshev)
-        -> Built<Self> = chebyshev::build;
-    fn build_incomplete(operator: &SharedOperator<Self>, kind: incomplete::Kind)
-        -> Built<Self> = incomplete::build;
+    fn build_diagonal(operator: &SharedOperator<T>, kind: jacobi::Kind)
+        -> Built<T> = jacobi::build;
+    fn build_chebyshev(operator: &SharedOperator<T>, options: chebyshev::Chebyshev)
+        -> Built<T> = chebyshev::build;
+    fn build_incomplete(operator: &SharedOperator<T>, kind: incomplete::Kind)
+        -> Built<T> = incomplete::build;
     fn build_inverse(
-        operator: &SharedOperator<Self>,
+        operator: &SharedOperator<T>,
         structure: &dyn Structure,
-        solver: &dyn LinearSolver<Self>,
-    ) -> Built<Self> = inverse::build;
+        solver: &dyn LinearSolver<T>,
+    ) -> Built<T> = inverse::build;
     fn build_block(
-        operator: &SharedOperator<Self>,
+        operator: &SharedOperator<T>,
         structure: &dyn Structure,
-        recipe: &block::Block<Self>,
-    ) -> Built<Self> = block::build;
+        recipe: &block::Block<T>,
+    ) -> Built<T> = block::build;
 }

@@ -64,7 +64,7 @@ macro_rules! incomplete {
         impl<T: Number> Preconditioner<T> for $name {
             fn build(&self, operator: &SharedOperator<T>, _: &dyn Structure) -> Built<T> {
                 let (positive, fill) = ($positive, self.fill);
-                T::build_incomplete(operator, Kind { positive, fill })
+                super::compiled::build_incomplete(operator, Kind { positive, fill })
             }
         }
     };

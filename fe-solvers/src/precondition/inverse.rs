@@ -16,7 +16,7 @@ pub struct Inverse<S>(pub S);
 
 impl<T: Number, S: LinearSolver<T>> Preconditioner<T> for Inverse<S> {
     fn build(&self, operator: &SharedOperator<T>, structure: &dyn Structure) -> Built<T> {
-        T::build_inverse(operator, structure, &self.0)
+        super::compiled::build_inverse(operator, structure, &self.0)
     }
 }
 

@@ -28,19 +28,19 @@ pub enum Kind {
 
 impl<T: Number> Preconditioner<T> for Jacobi {
     fn build(&self, operator: &SharedOperator<T>, _: &dyn Structure) -> Built<T> {
-        T::build_diagonal(operator, Kind::Signed)
+        super::compiled::build_diagonal(operator, Kind::Signed)
     }
 }
 
 impl<T: Number> Preconditioner<T> for PositiveJacobi {
     fn build(&self, operator: &SharedOperator<T>, _: &dyn Structure) -> Built<T> {
-        T::build_diagonal(operator, Kind::Positive)
+        super::compiled::build_diagonal(operator, Kind::Positive)
     }
 }
 
 impl<T: Number> Preconditioner<T> for Identity {
     fn build(&self, operator: &SharedOperator<T>, _: &dyn Structure) -> Built<T> {
-        T::build_diagonal(operator, Kind::Identity)
+        super::compiled::build_diagonal(operator, Kind::Identity)
     }
 }
 

@@ -2,7 +2,7 @@
 
 mod block;
 mod chebyshev;
-pub(crate) mod compiled;
+mod compiled;
 mod incomplete;
 mod inverse;
 mod jacobi;

@@ -18,13 +18,14 @@ use rayon::prelude::*;
 
 use super::error::{AssemblyError, Result};
 use super::integrand::{Arguments, Integrand, check_length, unknown_count};
-use super::schedule::{Schedule, Shared};
+use super::shared::Shared;
 use super::sweep::{self, Tasks};
 use super::task::Goal;
 use super::{Given, Options, Term};
 use crate::dofs::Field;
 use crate::kernel::Rank;
 use crate::mesh::MeshData;
+use crate::mesh::Schedule;
 use crate::simd::{Batch, LANES, prefetch};
 use stage::{Cells, Memory, Stage};
 

@@ -10,11 +10,11 @@ use crate::assembly::error::Result;
 use crate::assembly::factors::Factors;
 use crate::assembly::multipliers;
 use crate::assembly::product::reserve;
-use crate::assembly::schedule::Schedule;
 use crate::assembly::tables::{Tables, order};
 use crate::assembly::task::{self, Members, Task};
 use crate::assembly::transformation::Transformation;
 use crate::dofs::Field;
+use crate::mesh::Schedule;
 use crate::mesh::Side;
 use crate::simd::{Batch, InstructionSet, LANES};
 

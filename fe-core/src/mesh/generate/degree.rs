@@ -10,11 +10,6 @@ use crate::mesh::{
     validate::check_untangled,
 };
 use crate::reference::{CellShape, CellType, Table};
-use crate::{
-    dofs::DofMap,
-    shape::Vector,
-    space::{Function, Sampler},
-};
 
 impl<const D: usize> Mesh<D> {
     /// A copy whose cells have a geometry of degree 1, 2 or 3, with all their inner nodes. Raise
@@ -26,19 +21,17 @@ impl<const D: usize> Mesh<D> {
         Self::from_source(with_degree(self, degree)?)
     }
 
-    /// A copy with every point x moved to x + u(x), with the same groups and numbers of cells.
-    ///
-    /// A displacement of degree 1 keeps the types of the cells. Any other raises the geometry
-    /// to its own degree as [`with_degree`](Self::with_degree) does, so that the move is exact up
-    /// to degree 3, or 2 with prisms or pyramids; beyond, it is interpolated at the nodes. To keep
-    /// straight cells, call `with_degree(1)` on the result.
-    pub fn displace(&self, u: &Function<D, Vector>) -> Result<Self, MeshError> {
-        let dofs = &u.space().fields()[0].dofs;
-        let moved = Self::from_source(displace(self, dofs, u.values())?)?;
+    /// A copy moved by a continuous field of some degree.
+    pub(crate) fn displaced(&self, degree: usize, sampler: &Sampling) -> Result<Self, MeshError> {
+        let moved = Self::from_source(displace(self, degree, sampler)?)?;
         check_untangled(self, &moved)?;
         Ok(moved)
     }
 }
+
+/// Takes a block and points in its reference cell. Gives the vectors at those points, one after
+/// another, in the cell at any position of the block.
+type Sampling<'a> = dyn Fn(usize, &[Vec3]) -> Box<dyn Fn(usize) -> Vec<f64> + 'a> + 'a;
 
 /// The type of a shape and a degree that has all its inner nodes.
 pub(in crate::mesh) fn complete_type(shape: CellShape, degree: usize) -> Option<CellType> {
@@ -157,25 +150,7 @@ pub(super) fn with_degree(mesh: &MeshData, degree: usize) -> Result<Source, Mesh
     Ok(source)
 }
 
-fn displace(mesh: &MeshData, dofs: &DofMap, values: &[f64]) -> Result<Source, MeshError> {
-    if !std::ptr::eq(mesh, &**dofs.mesh()) {
-        return refuse(
-            "the displacement belongs to another mesh; call `u.space().mesh().displace(&u)`"
-                .to_owned(),
-        );
-    }
-    if !dofs.support().is_all() {
-        return refuse(
-            "the displacement is defined on a region only; give one on the whole mesh".to_owned(),
-        );
-    }
-    if !dofs.is_continuous() {
-        return refuse(
-            "the displacement may jump between cells, which would tear the mesh; project it \
-             into a `Lagrange` space"
-                .to_owned(),
-        );
-    }
+fn displace(mesh: &MeshData, degree: usize, sampler: &Sampling) -> Result<Source, MeshError> {
     let (layout, dim) = (mesh.layout(), mesh.space_dim());
     let is_cubic = |block: &crate::mesh::Block| complete_type(block.cell_type.shape(), 3).is_some();
     let limit = if layout.blocks.iter().all(is_cubic) {
@@ -183,7 +158,7 @@ fn displace(mesh: &MeshData, dofs: &DofMap, values: &[f64]) -> Result<Source, Me
     } else {
         2
     };
-    let mut source = match dofs.element(0).degree() {
+    let mut source = match degree {
         0 | 1 => mesh.source.clone(),
         degree => with_degree(mesh, degree.max(geometry_degree(mesh)).min(limit))?,
     };
@@ -192,9 +167,9 @@ fn displace(mesh: &MeshData, dofs: &DofMap, values: &[f64]) -> Result<Source, Me
         let cell_type = source
             .cells
             .cell_type(layout.cell_at[block.positions.start] as usize);
-        let sampler = Sampler::new(dofs, index, cell_type.nodes());
+        let sample = sampler(index, cell_type.nodes());
         for position in block.positions.clone() {
-            let u = sampler.values(position, values, dim);
+            let u = sample(position);
             for (local, &node) in source
                 .cells
                 .nodes(layout.cell_at[position] as usize)

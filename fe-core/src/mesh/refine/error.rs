@@ -1,6 +1,6 @@
 //! What can go wrong in marking, refining and carrying over.
 
-use crate::{mesh::MeshError, reference::CellShape, space::SpaceError};
+use crate::{mesh::MeshError, reference::CellShape};
 
 /// A mesh cannot be refined as asked, or something cannot be carried to the refined mesh.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -9,9 +9,6 @@ pub enum RefineError {
     /// The refined mesh is too large, or has a cell that is flat to rounding or folded.
     #[error("the refined mesh is not valid: {0}")]
     Mesh(#[from] MeshError),
-    /// A space cannot be built on the refined mesh.
-    #[error(transparent)]
-    Space(#[from] SpaceError),
     /// The mesh has a pyramid.
     #[error(
         "cell {cell} is a pyramid, and pyramids cannot be refined; make a finer mesh in the mesh \

@@ -63,7 +63,7 @@ impl<const D: usize> Mesh<D> {
 #[derive(Clone)]
 pub struct Refinement<const D: usize> {
     mesh: Mesh<D>,
-    relation: Relation,
+    pub(crate) relation: Relation,
 }
 
 impl<const D: usize> Refinement<D> {
@@ -101,7 +101,7 @@ impl<const D: usize> Refinement<D> {
     /// A function is evaluated in each parent and interpolated in its children. The spaces are
     /// nested unless nodes were snapped, so that changes it by rounding only. Facets keep their
     /// sides, and with them their normals.
-    pub fn carry<C: Carry<D>>(&self, coarse: &C) -> Result<C, RefineError> {
+    pub fn carry<C: Carry<D>>(&self, coarse: &C) -> Result<C, C::Error> {
         coarse.carried(self)
     }
 
@@ -150,9 +150,9 @@ impl<const D: usize> fmt::Debug for Refinement<D> {
 
 /// A [`Refinement`] without its dimension in the type.
 #[derive(Clone)]
-struct Relation {
-    coarse: Arc<MeshData>,
-    fine: Arc<MeshData>,
+pub(crate) struct Relation {
+    pub coarse: Arc<MeshData>,
+    pub fine: Arc<MeshData>,
     plan: Arc<Plan>,
 }
 

@@ -4,8 +4,8 @@ use std::array::from_fn;
 
 use rustc_hash::FxHashMap;
 
-use crate::dofs::Stencil;
 use crate::mesh::geometry::{Jacobian, Vec3, add_scaled, sub};
+use crate::reference::Stencil;
 use crate::reference::{CellShape, CellType};
 
 /// A coordinate or a bilinear weight of a node, as an integer. Cuts halve edges and cubic cells
@@ -55,7 +55,7 @@ pub(super) fn uniform_cut(shape: CellShape, diagonal: usize) -> Cut {
 
 /// The affine map from a child's reference cell into its parent's.
 #[derive(Clone, Copy)]
-pub(super) struct Embedding {
+pub(crate) struct Embedding {
     origin: Vec3,
     jacobian: Jacobian,
 }

@@ -2,8 +2,9 @@
 
 use crate::dofs::{DofMap, Field, Measured};
 use crate::element::{Continuity, Mapping};
+use crate::mesh::Position;
 use crate::mesh::{Cells, EntitySet, Facets, Side};
-use crate::space::{Position, SpaceError, check_mesh, pad};
+use crate::space::{SpaceError, check_mesh, pad};
 
 /// Where a value is prescribed.
 ///

@@ -5,9 +5,10 @@ use num_complex::Complex64;
 
 use super::place::Site;
 use crate::dofs::DofMap;
+use crate::mesh::Position;
 use crate::shape::Shape;
 use crate::space::sample::View;
-use crate::space::{Function, Number, Numbering, Position, SpaceError, Value, truncate, widen};
+use crate::space::{Function, Number, Numbering, SpaceError, Value, truncate, widen};
 
 /// What can be prescribed for a field of shape `S`, real or complex: a constant [`Value`], a
 /// closure from `[f64; D]` to one, or a [`Function`] of any degree on the same mesh.

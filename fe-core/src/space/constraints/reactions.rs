@@ -2,10 +2,8 @@
 
 use super::reduce::subtract_product;
 use super::{Constraints, Place};
-use crate::form::kind::Nonlinear;
-use crate::form::{Form, FormError};
 use crate::shape::{Scalar, Shape};
-use crate::space::{CsrMatrix, Fits, Function, Number, Part, SpaceError};
+use crate::space::{CsrMatrix, Function, Number, Part, SpaceError};
 
 /// What the constraints add to the load to keep a solution in balance: A u − b, or the residual.
 ///
@@ -33,21 +31,10 @@ impl<const D: usize, K> Constraints<D, K> {
         self.supported(residual)
     }
 
-    /// The reactions at a solution `u` of a residual form or an energy. For a linear problem the
-    /// form is `a.to_residual() - &l`.
-    pub fn reactions_of<const E: usize, A: Nonlinear, W, T: Number>(
+    pub(crate) fn check_solution<T: Number>(
         &self,
-        form: &Form<E, A, W, T>,
         u: &Function<D, K, T>,
-    ) -> Result<Reactions<D, K, T>, FormError>
-    where
-        K: Fits<D, A::Trial, E> + Fits<D, A::Test, E>,
-    {
-        self.check_solution(u)?;
-        Ok(self.supported(form.residual(u)?)?)
-    }
-
-    fn check_solution<T: Number>(&self, u: &Function<D, K, T>) -> Result<(), SpaceError> {
+    ) -> Result<(), SpaceError> {
         if *u.space() != self.space {
             let what = "the solution";
             return Err(SpaceError::OtherSpace { what });
@@ -56,7 +43,10 @@ impl<const D: usize, K> Constraints<D, K> {
     }
 
     /// Drops the solver's error from the unknowns that no condition touches.
-    fn supported<T: Number>(&self, residual: Vec<T>) -> Result<Reactions<D, K, T>, SpaceError> {
+    pub(crate) fn supported<T: Number>(
+        &self,
+        residual: Vec<T>,
+    ) -> Result<Reactions<D, K, T>, SpaceError> {
         let map = self.map();
         let mut forces = vec![T::default(); residual.len()];
         for (unknown, row) in &map.constrained {

@@ -10,12 +10,12 @@ use super::dirichlet::{apply, fix};
 use super::place::{Site, Target, sides};
 use super::prescribed::Source;
 use super::{Constraints, Prescribed};
+use crate::assembly::frame::Frame;
 use crate::dofs::Field;
 use crate::element::Mapping;
 use crate::mesh::{Facets, MeshData, Side};
 use crate::reference::Rule;
 use crate::shape::{Scalar, Vector};
-use crate::space::geometry::Frame;
 use crate::space::{Numbering, SpaceError};
 
 impl<const D: usize, const N: usize> Constraints<D, Vector<N>> {

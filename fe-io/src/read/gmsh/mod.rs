@@ -23,7 +23,6 @@ use super::encoding::{self, excerpt};
 use super::nodes::Nodes;
 use super::scanner::{Scan, Scanner};
 use crate::stored::Manifest;
-use crate::write::gmsh_code;
 use entities::Entities;
 use input::{Binary, Input};
 
@@ -341,7 +340,7 @@ fn cell_type(code: i64) -> Option<CellType> {
 const GMSH_TYPES: [Option<CellType>; 93] = {
     let (mut types, mut k) = ([None; 93], 0);
     while k < CellType::ALL.len() {
-        types[gmsh_code(CellType::ALL[k])] = Some(CellType::ALL[k]);
+        types[CellType::ALL[k].gmsh_code()] = Some(CellType::ALL[k]);
         k += 1;
     }
     types

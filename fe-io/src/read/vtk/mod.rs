@@ -6,6 +6,7 @@ pub(super) mod legacy;
 mod numbers;
 mod payload;
 mod runs;
+pub(super) mod stored;
 mod structured;
 #[cfg(test)]
 mod tests;

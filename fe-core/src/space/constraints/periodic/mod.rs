@@ -15,8 +15,9 @@ use super::{Constraints, Place, Prescribed};
 use crate::dofs::Field;
 use crate::element::Mapping;
 use crate::mesh::MeshData;
+use crate::mesh::Position;
 use crate::shape::{Extents, Shape};
-use crate::space::{Number, Numbering, Position, SpaceError, pad, truncate};
+use crate::space::{Number, Numbering, SpaceError, pad, truncate};
 
 impl<const D: usize, K> Constraints<D, K> {
     /// Demands u(`map`(x)) = u(x) for x on `from`, which `map` must take onto `to` node for node.

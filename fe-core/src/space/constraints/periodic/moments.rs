@@ -10,14 +10,15 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::Period;
+use crate::assembly::frame::Frame;
 use crate::dofs::{DofMap, Field, Sample};
 use crate::element::Mapping;
+use crate::mesh::Position;
+use crate::space::SpaceError;
 use crate::space::constraints::conditions::Conditions;
 use crate::space::constraints::dirichlet::order;
 use crate::space::constraints::equation::Equation;
 use crate::space::constraints::place::Site;
-use crate::space::geometry::Frame;
-use crate::space::{Position, SpaceError};
 
 /// A vertex, an edge or a face that has unknowns, as one of its cells sees it.
 struct Entity {

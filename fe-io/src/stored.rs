@@ -3,14 +3,10 @@
 //! This is a stored format, defined in `docs/files.md`. A change needs a new [`VERSION`], and the
 //! older versions must still be read.
 
-mod vtu;
-
 use std::fmt::{self, Write};
 use std::str::{FromStr, SplitAsciiWhitespace};
 
 use fe_core::mesh::MeshBuilder;
-
-pub(crate) use vtu::{manifest_of_vtu, restore_vtu};
 
 const VERSION: u32 = 1;
 
@@ -118,7 +114,7 @@ impl fmt::Display for Manifest {
 }
 
 /// The cause and the remedy, when what we added to a file has been damaged.
-fn damaged(what: impl fmt::Display) -> String {
+pub(crate) fn damaged(what: impl fmt::Display) -> String {
     format!(
         "{what} in what weakform added to the file; write the mesh again, or delete the manifest \
          to read the mesh without it"

@@ -1,5 +1,9 @@
 //! One error for a whole program.
 
+mod derived;
+mod elastic;
+mod probe;
+
 use std::fmt;
 
 use fe_core::coefficient::CoefficientError;
@@ -10,9 +14,10 @@ use fe_core::space::{SpaceError, Unknown};
 use fe_io::{CheckpointError, ReadError, WriteError};
 use fe_solvers::{EigenError, NewtonError, SingularCause, SolveError, TimeError};
 
-use crate::derived::DerivedError;
-use crate::forms::ElasticError;
-use crate::probe::{ProbeError, TableError};
+pub use derived::DerivedError;
+pub use elastic::ElasticError;
+pub(crate) use probe::MOST_POINTS;
+pub use probe::{ProbeError, TableError};
 
 /// The result of anything in this library, as in `fn main() -> weakform::Result<()>`.
 pub type Result<T, E = Error> = std::result::Result<T, E>;

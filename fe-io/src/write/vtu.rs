@@ -7,34 +7,10 @@ use std::io::{self, Write};
 use fe_core::reference::CellType::{self, *};
 use fe_core::reference::Table;
 
-use super::cell::VtkCell;
-use super::xml::{BYTE_ORDER, array, escape};
+use super::{Array, Content};
 use crate::stored::{ELEMENT, LAST_NODE, NODE, TYPE, groups_array};
-use crate::write::{Array, Content, gmsh_code};
-
-/// The nearest type that VTK has. The nodes that the two have in common come first in both.
-pub(crate) fn complete_type(cell_type: CellType) -> CellType {
-    match cell_type {
-        Triangle9 => Triangle10,
-        Quadrilateral12 => Quadrilateral16,
-        Pyramid14 => Pyramid13,
-        _ => cell_type,
-    }
-}
-
-fn node_at(cell_type: CellType, xi: [f64; 3]) -> usize {
-    let is_there = |node: &[f64; 3]| (0..3).all(|a| (node[a] - xi[a]).abs() < 1e-9);
-    let node = cell_type.nodes().iter().position(is_there);
-    node.expect("VTK's nodes are equally spaced too, and a solid is symmetric in two axes")
-}
-
-/// The order of nodes that turns a solid inside out. It is its own inverse.
-pub(crate) fn mirror(cell_type: CellType) -> Vec<usize> {
-    let nodes = cell_type.nodes().iter();
-    nodes
-        .map(|&[x, y, z]| node_at(cell_type, [y, x, z]))
-        .collect()
-}
+use crate::vtu::cell::{VtkCell, complete_type, mirror, node_at};
+use crate::vtu::xml::{BYTE_ORDER, array, escape};
 
 /// How the elements of one type are written.
 struct Pattern {
@@ -138,7 +114,7 @@ fn convert(content: &mut Content) -> (Vec<f64>, Cells) {
         cells.offsets.push(cells.connectivity.len() as i64);
         cells.types.push(pattern.code);
         is_changed |= turned.is_some() || complete_type(own) != own;
-        codes.push(gmsh_code(own) as i64 * if turned.is_some() { -1 } else { 1 });
+        codes.push(own.gmsh_code() as i64 * if turned.is_some() { -1 } else { 1 });
         last_nodes.push(if own == Pyramid14 { all[13] } else { -1 });
     }
     if is_changed {

@@ -3,8 +3,8 @@
 use weakform::element::Lagrange;
 use weakform::space::Space;
 
-use super::{Mesh, PRIVATE};
 use crate::Result;
+use crate::mesh::{Mesh, PRIVATE};
 use crate::space::Numbering;
 
 impl<const D: usize> Mesh<D> {

@@ -2,12 +2,12 @@
 
 use nalgebra::{Matrix3, Vector3};
 
-use crate::assembly::Piola;
+use super::Piola;
 use crate::mesh::{Block, MeshData};
 use crate::reference::{Rule, Table};
 
 /// The map from a reference cell at one point.
-pub(super) struct Frame {
+pub(crate) struct Frame {
     pub x: [f64; 3],
     /// Column `a` is the derivative of x along reference axis `a`; zero past the cell's dimension.
     jacobian: Matrix3<f64>,
@@ -96,7 +96,7 @@ impl Frame {
 
 /// The derivative of `x[a]` along `xi[r]` and `xi[s]`, at `[r][s][a]`. `table` holds the geometric
 /// basis of the cell with its second derivatives.
-pub(super) fn curvature(
+pub(crate) fn curvature(
     mesh: &MeshData,
     position: usize,
     table: &Table,
@@ -112,7 +112,7 @@ pub(super) fn curvature(
 }
 
 /// The degree of quadrature that the measure of a block's cells adds to an integrand's.
-pub(super) fn measure_degree(mesh: &MeshData, block: &Block) -> usize {
+pub(crate) fn measure_degree(mesh: &MeshData, block: &Block) -> usize {
     let polynomial = mesh.cell_dim() * block.cell_type.degree();
     match (block.affine, mesh.cell_dim() < mesh.space_dim()) {
         (true, _) => 0,

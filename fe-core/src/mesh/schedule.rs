@@ -6,12 +6,11 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::mesh::Layout;
+use super::Layout;
 
 /// The chunks of a mesh, and which must wait for which.
 #[derive(Debug)]
@@ -28,7 +27,7 @@ pub(crate) struct Schedule {
 
 impl Schedule {
     /// The schedule for work that writes to the nodes of a chunk's own cells.
-    pub(crate) fn of_cells(layout: &Layout) -> Self {
+    pub fn of_cells(layout: &Layout) -> Self {
         Self::new(layout, |positions, touch| {
             for block in &layout.blocks {
                 let clamp = |p: usize| p.clamp(block.positions.start, block.positions.end);
@@ -39,10 +38,7 @@ impl Schedule {
     }
 
     /// `footprint` reports the points of the cells that the work on some positions writes to.
-    pub(super) fn new(
-        layout: &Layout,
-        footprint: impl Fn(Range<usize>, &mut dyn FnMut(&[u32])),
-    ) -> Self {
+    pub fn new(layout: &Layout, footprint: impl Fn(Range<usize>, &mut dyn FnMut(&[u32]))) -> Self {
         let cells = layout.cell_at.len();
         // Larger chunks revisit fewer rows; smaller ones keep more threads busy.
         let size = (cells / 128).next_power_of_two().clamp(32, 4096);
@@ -104,18 +100,18 @@ impl Schedule {
     }
 
     /// Every chunk, each after those that it waits for.
-    pub(super) fn order(&self) -> &[usize] {
+    pub fn order(&self) -> &[usize] {
         &self.order
     }
 
     /// The positions of a chunk's cells.
-    pub(super) fn positions(&self, chunk: usize) -> Range<usize> {
+    pub fn positions(&self, chunk: usize) -> Range<usize> {
         chunk * self.size..self.cells.min((chunk + 1) * self.size)
     }
 
     /// Runs `work` on every chunk, with working memory from `workspace`. Of several errors, that
     /// of the first chunk is returned.
-    pub(super) fn run<W: Send, E: Send>(
+    pub fn run<W: Send, E: Send>(
         &self,
         workspace: impl Fn() -> W + Sync,
         work: impl Fn(&mut W, usize) -> Result<(), E> + Sync,
@@ -189,48 +185,4 @@ fn earliest_first(successors: &[Vec<usize>], mut waits: Vec<usize>) -> Vec<usize
         }
     }
     order
-}
-
-/// A slice of which several threads write different parts.
-pub(super) struct Shared<'a, T> {
-    first: *mut T,
-    len: usize,
-    borrow: PhantomData<&'a mut [T]>,
-}
-
-// SAFETY: the elements are reached only by unsafe code, which keeps threads apart.
-unsafe impl<T: Send> Sync for Shared<'_, T> {}
-
-impl<'a, T> Shared<'a, T> {
-    pub(super) fn new(slice: &'a mut [T]) -> Self {
-        Self {
-            first: slice.as_mut_ptr(),
-            len: slice.len(),
-            borrow: PhantomData,
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn len(&self) -> usize {
-        self.len
-    }
-
-    /// The first element, for loops that cannot afford [`part`](Self::part)'s check.
-    #[inline(always)]
-    pub(super) fn pointer(&self) -> *mut T {
-        self.first
-    }
-
-    /// The `len` elements from `start`, which are checked to lie in the slice.
-    ///
-    /// # Safety
-    ///
-    /// Nothing else may use these elements while the result lives.
-    #[inline(always)]
-    #[allow(clippy::mut_from_ref, reason = "the caller vouches for exclusive use")]
-    pub(super) unsafe fn part(&self, start: usize, len: usize) -> &mut [T] {
-        assert!(start <= self.len && len <= self.len - start);
-        // SAFETY: the range lies in the borrowed slice, and the caller has it to itself.
-        unsafe { std::slice::from_raw_parts_mut(self.first.add(start), len) }
-    }
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::colour::{PLAIN, Palette, WHITE, category, mix};
 use crate::error::Result;
 use crate::legend::Entry;
-use crate::plot::Subject;
+use crate::subject::Subject;
 
 #[derive(Default)]
 pub struct Groups {

@@ -3,9 +3,8 @@
 use fe_core::mesh::{DataArray, MeshBuilder, MeshData};
 use fe_core::reference::CellType;
 
-use super::{ELEMENT, LAST_NODE, Manifest, NODE, PREFIX, TYPE, damaged, groups_array};
-use crate::vtu::{complete_type, mirror};
-use crate::write::gmsh_code;
+use crate::stored::{ELEMENT, LAST_NODE, Manifest, NODE, PREFIX, TYPE, damaged, groups_array};
+use crate::vtu::cell::{complete_type, mirror};
 
 /// The text of the `<?weakform ?>` instruction, if one follows the XML declaration.
 pub(crate) fn manifest_of_vtu(bytes: &[u8]) -> Option<&[u8]> {
@@ -63,9 +62,9 @@ fn add_elements(builder: &mut MeshBuilder, grid: &MeshData, dim: usize) -> Resul
     let (mut nodes, mut tags) = (Vec::new(), Vec::new());
     for (element, (_, written, listed)) in grid.elements(dim).enumerate() {
         let label = labels.map_or(element as u64, |labels| labels[element] as u64);
-        let code = types.map_or(gmsh_code(written) as f64, |types| types[element]);
+        let code = types.map_or(written.gmsh_code() as f64, |types| types[element]);
         let fits =
-            |&own: &CellType| gmsh_code(own) as f64 == code.abs() && complete_type(own) == written;
+            |&own: &CellType| own.gmsh_code() as f64 == code.abs() && complete_type(own) == written;
         let cell_type = CellType::ALL.iter().copied().find(fits);
         let cell_type =
             cell_type.ok_or_else(|| damaged(format!("element {label} has a wrong type")))?;

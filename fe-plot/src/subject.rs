@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use fe_core::mesh::{Cells, MeshData};
 
-use super::{Arrows, Component, Contours, Options, Plot};
 use crate::error::{PlotError, Result, check_range, check_size};
 use crate::field::{Field, Part, Quantity};
+use crate::request::{Arrows, Component, Contours, Options, Request};
 
 /// What a valid plot shows.
 pub struct Subject<'a> {
@@ -33,8 +33,8 @@ impl<'a> Subject<'a> {
     }
 }
 
-impl Plot {
-    pub(super) fn subject(&self) -> Result<Subject<'_>> {
+impl Request {
+    pub fn subject(&self) -> Result<Subject<'_>> {
         let options = &self.options;
         options.check_numbers()?;
         let colour = self.colour()?;
