@@ -6,6 +6,7 @@
 use std::hint::black_box;
 use std::time::Instant;
 
+use fe_core::internal::*;
 use fe_core::simd::{Job, Lanes};
 use weakform::forms::{laplace, source};
 use weakform::solvers::Operator;

@@ -4,8 +4,12 @@
 //! alone and with the ordering of the cells that the first computation adds, and the peak memory
 //! of reading. `benches/read.py` makes the files and compares with meshio.
 
+#[path = "common/memory.rs"]
+mod memory;
+
 use std::time::Instant;
 
+use fe_core::internal::*;
 use fe_io::{ReadError, read_any_mesh};
 
 /// The processor time of all threads so far, in seconds; zero where there is no `/proc`.
@@ -18,13 +22,6 @@ fn processor_seconds() -> f64 {
         account.split(' ').next()?.parse::<f64>().ok()
     });
     nanoseconds.sum::<f64>() * 1e-9
-}
-
-/// The most memory that the process has held, in bytes.
-fn peak_bytes() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find(|line| line.starts_with("VmHWM:"))?;
-    Some(line.split_whitespace().nth(1)?.parse::<u64>().ok()? * 1024)
 }
 
 fn main() -> Result<(), ReadError> {
@@ -42,14 +39,14 @@ fn main() -> Result<(), ReadError> {
         let reading = start.elapsed().as_secs_f64();
         wall = wall.min(reading);
         cpu = cpu.min(processor_seconds() - cpu_start);
-        peak = peak.or_else(peak_bytes);
+        peak = peak.or_else(|| memory::status("VmHWM:"));
         let start = Instant::now();
         cells = mesh.layout().cell_at.len();
         ordered = ordered.min(reading + start.elapsed().as_secs_f64());
     }
     println!(
         r#"{{"cells": {cells}, "wall": {wall}, "cpu": {cpu}, "ordered": {ordered}, "peak": {}}}"#,
-        peak.unwrap_or(0)
+        peak.unwrap_or(0.0)
     );
     Ok(())
 }

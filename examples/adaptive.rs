@@ -109,10 +109,10 @@ fn main() -> Result<()> {
             .mesh()
             .plot()
             .title(format!("The last mesh for P{degree}"));
-        plot.save(picture(&format!("adaptive_p{degree}.png"))?)?;
+        plot.write(picture(&format!("adaptive_p{degree}.png"))?)?;
     }
     Ok(chart
         .slope(-0.5)
         .slope(-1.0)
-        .save(picture("adaptive.png")?)?)
+        .write(picture("adaptive.png")?)?)
 }

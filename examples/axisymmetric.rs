@@ -36,6 +36,6 @@ fn main() -> weakform::Result<()> {
     u.plot()
         .title("Potential in a body of revolution")
         .edges(true)
-        .save(picture("axisymmetric.png")?)?;
+        .write(picture("axisymmetric.png")?)?;
     u.write("axisymmetric.vtu")
 }

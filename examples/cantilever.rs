@@ -77,5 +77,5 @@ fn main() -> weakform::Result<()> {
         .warp(&u)
         .edges(true)
         .title("A cantilever of 4×2 biquadratic cells");
-    Ok(plot.save(picture("cantilever.png")?)?)
+    Ok(plot.write(picture("cantilever.png")?)?)
 }

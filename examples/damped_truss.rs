@@ -70,5 +70,5 @@ fn main() -> weakform::Result<()> {
         let periods: Vec<_> = (0..tips.len()).map(|k| k as f64 / 20.0).collect();
         chart = chart.line(name, &periods, &tips);
     }
-    Ok(chart.save(picture("damped_truss.png")?)?)
+    Ok(chart.write(picture("damped_truss.png")?)?)
 }

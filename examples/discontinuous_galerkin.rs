@@ -107,7 +107,7 @@ fn main() -> weakform::Result<()> {
             .warp(&u)
             .edges(true)
             .title(format!("Interior penalty, k = {degree}"));
-        plot.save(picture(&format!("discontinuous_galerkin_{degree}.png"))?)?;
+        plot.write(picture(&format!("discontinuous_galerkin_{degree}.png"))?)?;
         u.write(format!("discontinuous_galerkin_diffusion_{degree}.vtu"))?;
 
         println!("upwind, k = {degree}");

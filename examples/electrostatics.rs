@@ -101,9 +101,9 @@ fn main() -> weakform::Result<()> {
     let chart = Chart::new().marked("potential", &z, table.column("phi")?);
     let chart = chart.marked("axial field", &z, table.column("E_0")?);
     let chart = chart.labels("z", "on the axis");
-    chart.save(picture("electrostatics_axis.png")?)?;
+    chart.write(picture("electrostatics_axis.png")?)?;
     let plot = phi.plot().contours(19).label("potential");
-    plot.save(picture("electrostatics.png")?)?;
+    plot.write(picture("electrostatics.png")?)?;
     table.write("electrostatics.csv")?;
     phi.write_named("electrostatics.vtu", &["phi"])
 }

@@ -45,6 +45,6 @@ fn main() -> weakform::Result<()> {
     u.plot()
         .title("The square at t = 0.1")
         .contours(8)
-        .save(picture("heat.png")?)?;
+        .write(picture("heat.png")?)?;
     u.write("heat.vtu")
 }

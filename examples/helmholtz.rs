@@ -53,7 +53,7 @@ fn main() -> weakform::Result<()> {
         check("Im u(0.5, 0.5)", centre.im, im, Relative(1e-8))?;
         check("L2 error", u.l2_error(wave)?, error, Relative(1e-5))?;
         let plot = u.plot().title(format!("A plane wave, P{degree}"));
-        plot.save(picture(&format!("helmholtz_p{degree}.png"))?)?;
+        plot.write(picture(&format!("helmholtz_p{degree}.png"))?)?;
         u.write(format!("helmholtz_p{degree}.vtu"))?;
     }
     Ok(())

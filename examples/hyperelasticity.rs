@@ -75,8 +75,8 @@ fn main() -> weakform::Result<()> {
                 .warp_scale(1.0)
                 .edges(true)
                 .title("A block under a dead load");
-            plot.save(picture(&format!("hyperelasticity_{name}.png"))?)?;
-            plot.save(picture(&format!("hyperelasticity_{name}.html"))?)?;
+            plot.write(picture(&format!("hyperelasticity_{name}.png"))?)?;
+            plot.write(picture(&format!("hyperelasticity_{name}.html"))?)?;
         }
     }
     Ok(())

@@ -60,6 +60,6 @@ fn main() -> weakform::Result<()> {
         .warp(&u)
         .contours(10)
         .title("The deflection of a clamped plate");
-    plot.save(picture("kirchhoff_plate.png")?)?;
+    plot.write(picture("kirchhoff_plate.png")?)?;
     u.write("kirchhoff_plate_argyris.vtu")
 }

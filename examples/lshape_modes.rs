@@ -40,7 +40,7 @@ fn main() -> weakform::Result<()> {
             .warp(mode)
             .contours(10)
             .title("The lowest mode")
-            .save(path)?;
+            .write(path)?;
         spectrum.modes[0].write(format!("lshape_mode_p{degree}.vtu"))?;
     }
     Ok(())

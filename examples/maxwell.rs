@@ -58,7 +58,7 @@ fn cavity<const D: usize, W>(
             .slice_middle([1.0, 0.0, 0.0])
             .slice_middle([0.0, 0.0, 1.0]);
     }
-    plot.save(picture(&format!("maxwell_{name}.png"))?)?;
+    plot.write(picture(&format!("maxwell_{name}.png"))?)?;
     resonances.modes[0].write(format!("maxwell_{name}.vtu"))
 }
 

@@ -23,9 +23,10 @@ fn main() -> ExitCode {
         .num_threads(threads)
         .build_global()
         .ok();
-    match read_any_mesh(path) {
-        Ok(mesh) => {
-            println!("{}", describe(&mesh));
+    let mesh = read_any_mesh(path).map_err(weakform::Error::from);
+    match mesh.and_then(|mesh| describe(&mesh)) {
+        Ok(description) => {
+            println!("{description}");
             ExitCode::SUCCESS
         }
         Err(error) => {
@@ -35,28 +36,29 @@ fn main() -> ExitCode {
     }
 }
 
-fn describe(mesh: &MeshData) -> Value {
-    let cells = (0..mesh.cell_count()).map(|cell| (mesh.cell_type(cell), mesh.cell_nodes(cell)));
-    let types: BTreeSet<_> = cells
-        .clone()
-        .map(|(cell_type, _)| name(cell_type))
-        .collect();
-    let groups = mesh.groups().iter().map(|group| {
-        json!({
+fn describe(mesh: &MeshData) -> weakform::Result<Value> {
+    let mut cells = Vec::new();
+    for cell in 0..mesh.cell_count() {
+        cells.push((mesh.cell_type(cell)?, mesh.cell_nodes(cell)?));
+    }
+    let types: BTreeSet<_> = cells.iter().map(|cell| name(cell.0)).collect();
+    let mut groups = Vec::new();
+    for group in mesh.groups() {
+        groups.push(json!({
             "name": group.name(),
             "dim": group.dim(),
             "count": group.len(),
-            "measure": measure(mesh, mesh.group_elements(group)),
-        })
-    });
-    json!({
+            "measure": measure(mesh, mesh.group_elements(group)?),
+        }));
+    }
+    Ok(json!({
         "dim": mesh.cell_dim(),
         "gdim": mesh.space_dim(),
         "cells": mesh.cell_count(),
         "cell_types": types,
-        "measure": measure(mesh, cells),
-        "groups": groups.collect::<Vec<_>>(),
-    })
+        "measure": measure(mesh, cells.into_iter()),
+        "groups": groups,
+    }))
 }
 
 fn name(cell_type: CellType) -> String {
@@ -67,8 +69,7 @@ fn name(cell_type: CellType) -> String {
         CellShape::Quadrilateral => "quad",
         CellShape::Tetrahedron => "tet",
         CellShape::Hexahedron => "hex",
-        CellShape::Prism => "prism",
-        CellShape::Pyramid => "pyramid",
+        other => &other.to_string(),
     };
     format!("{shape}{}", cell_type.node_count())
 }
@@ -89,19 +90,23 @@ fn rule(cell_type: CellType, space_dim: usize) -> Rule {
 fn measure<'a>(mesh: &MeshData, elements: impl Iterator<Item = (CellType, &'a [u32])>) -> f64 {
     let (mut rules, mut x, mut sum) = (BTreeMap::new(), Vec::new(), 0.0);
     for (cell_type, nodes) in elements {
-        let (table, weights) = rules.entry(cell_type).or_insert_with(|| {
+        let samples: &Vec<_> = rules.entry(cell_type).or_insert_with(|| {
             let rule = rule(cell_type, mesh.space_dim());
-            (cell_type.basis().tabulate(&rule.points, 1), rule.weights)
+            let gradients = rule
+                .points()
+                .iter()
+                .map(|&xi| cell_type.basis().gradients(xi));
+            gradients.zip(rule.weights().to_vec()).collect()
         });
         // Differences keep their digits on a mesh that lies far from the origin.
         let point = |node: u32| Vector3::from(mesh.points()[node as usize]);
         x.clear();
         x.extend(nodes.iter().map(|&node| point(node) - point(nodes[0])));
-        for (q, weight) in weights.iter().enumerate() {
+        for (gradients, weight) in samples {
             let tangent = |axis: usize| -> Vector3<f64> {
                 x.iter()
-                    .zip(table.row(q, 1 + axis))
-                    .map(|(x, slope)| x * *slope)
+                    .zip(gradients)
+                    .map(|(x, gradient)| x * gradient[axis])
                     .sum()
             };
             sum += weight

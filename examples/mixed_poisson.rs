@@ -55,6 +55,6 @@ fn main() -> weakform::Result<()> {
     u.plot()
         .arrows(&q)
         .title("Potential and flux")
-        .save(picture("mixed_poisson.png")?)?;
+        .write(picture("mixed_poisson.png")?)?;
     solution.write_named("mixed_poisson.vtu", &["flux", "potential"])
 }

@@ -77,6 +77,6 @@ fn main() -> weakform::Result<()> {
     check("lift", lift, 0.010618948146, Relative(5e-3))?;
     check("Δp", difference, 0.11752016697, Relative(1e-3))?;
     let plot = flow.plot().title("Flow past a cylinder").label("speed");
-    plot.size(1200, 380).save(picture("navier_stokes.png")?)?;
+    plot.size(1200, 380).write(picture("navier_stokes.png")?)?;
     flow.write_named("navier_stokes.vtu", &["velocity", "pressure"])
 }

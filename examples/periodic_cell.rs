@@ -58,11 +58,11 @@ fn main() -> weakform::Result<()> {
             .title("The periodic corrector")
             .label("χ")
             .contours(12);
-        plot.save(picture(&format!("periodic_cell_p{degree}.png"))?)?;
+        plot.write(picture(&format!("periodic_cell_p{degree}.png"))?)?;
         chi.write_named(format!("periodic_cell_p{degree}.vtu"), &["chi"])?;
     }
     Ok(mesh
         .plot()
         .regions()
-        .save(picture("periodic_cell_regions.png")?)?)
+        .write(picture("periodic_cell_regions.png")?)?)
 }

@@ -109,6 +109,6 @@ fn main() -> weakform::Result<()> {
 
     let left = equivalent(&u, &plastic).smooth(&mesh, 2)?;
     let plot = left.plot().title("Residual von Mises stress").label("MPa");
-    plot.save(picture("plasticity.png")?)?;
+    plot.write(picture("plasticity.png")?)?;
     Ok(())
 }

@@ -107,7 +107,7 @@ fn main() -> Result<()> {
 
         let smoothed = von_mises.smooth(&mesh, degree)?;
         let plot = smoothed.plot().warp(&u).label("von Mises stress");
-        plot.save(picture(&format!("plate_tension_p{degree}.png"))?)?;
+        plot.write(picture(&format!("plate_tension_p{degree}.png"))?)?;
         let file = format!("plate_tension_p{degree}.vtu");
         Function::join((&u, &smoothed))?.write_named(file, &["displacement", "von Mises"])?;
     }

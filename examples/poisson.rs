@@ -29,7 +29,7 @@ fn poisson<const D: usize>(mesh: &Mesh<D>, degree: usize) -> Result<()> {
         // The surface of a solid is all zero.
         plot = plot.slice_middle([0.0, 0.0, 1.0]);
     }
-    Ok(plot.save("poisson.png")?)
+    Ok(plot.write("poisson.png")?)
 }
 
 fn main() -> Result<()> {

@@ -56,7 +56,7 @@ fn main() -> weakform::Result<()> {
             tolerance,
         )?;
         let plot = phi.plot().title("Potential flow").label("φ").contours(12);
-        plot.save(picture(&format!("potential_flow_{name}_p{degree}.png"))?)?;
+        plot.write(picture(&format!("potential_flow_{name}_p{degree}.png"))?)?;
         phi.write_named(format!("potential_flow_{name}_p{degree}.vtu"), &["phi"])?;
     }
     Ok(())

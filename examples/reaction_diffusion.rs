@@ -78,6 +78,6 @@ fn main() -> weakform::Result<()> {
     }
 
     let plot = last.plot().title("The species u at t = 1").contours(8);
-    plot.save(picture("reaction_diffusion.png")?)?;
+    plot.write(picture("reaction_diffusion.png")?)?;
     Ok(())
 }

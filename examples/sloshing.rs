@@ -111,7 +111,7 @@ fn main() -> weakform::Result<()> {
         .title("The response of a shaken tank");
     chart
         .labels("period", "highest wave at the wall")
-        .save(picture("sloshing.png")?)?;
+        .write(picture("sloshing.png")?)?;
 
     println!("peaks of the response at {PERIODS} periods");
     let peaks = peaks(&curve);

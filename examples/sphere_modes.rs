@@ -51,7 +51,7 @@ fn main() -> weakform::Result<()> {
             .plot()
             .contours(8)
             .title("A spherical harmonic, l = 2");
-        plot.save(picture(&format!("{name}_mode.png"))?)?;
+        plot.write(picture(&format!("{name}_mode.png"))?)?;
         spectrum.modes[8].write(format!("{name}_mode.vtu"))?;
     }
     Ok(())

@@ -62,9 +62,9 @@ fn channel() -> weakform::Result<()> {
         0.0,
         Absolute(1e-10),
     )?;
-    let plot = flow.plot().field(1).arrows(&flow).title("Poiseuille flow");
+    let plot = flow.plot().part(1).arrows(&flow).title("Poiseuille flow");
     plot.label("pressure")
-        .save(picture("stokes_channel.png")?)?;
+        .write(picture("stokes_channel.png")?)?;
     flow.write_named("stokes_channel.vtu", &["velocity", "pressure"])
 }
 
@@ -97,7 +97,7 @@ fn cavity() -> weakform::Result<()> {
     check("‖∇u‖²", u.h1_seminorm()?.powi(2), 4.65664562, tolerance)?;
     check("‖p‖²", p.l2_norm()?.powi(2), 11.54913239, tolerance)?;
     let plot = u.plot().title("A driven cavity").label("speed");
-    plot.save(picture("stokes_cavity.png")?)?;
+    plot.write(picture("stokes_cavity.png")?)?;
     Function::join((&u, &p))?.write_named("stokes_cavity.vtu", &["velocity", "pressure"])
 }
 

@@ -96,6 +96,6 @@ fn main() -> weakform::Result<()> {
 
     let smooth = (1e-6 * stress).smooth(&mesh, 2)?;
     let plot = smooth.plot().title("Hoop stress in steel and aluminium");
-    plot.label("MPa").save(picture("thermoelasticity.png")?)?;
+    plot.label("MPa").write(picture("thermoelasticity.png")?)?;
     Ok(())
 }

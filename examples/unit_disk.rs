@@ -68,7 +68,7 @@ fn main() -> weakform::Result<()> {
         )?;
         profile.write(format!("unit_disk_{name}.csv"))?;
         let plot = u.plot().edges(true).contours(8);
-        plot.save(picture(&format!("unit_disk_{name}.png"))?)?;
+        plot.write(picture(&format!("unit_disk_{name}.png"))?)?;
         u.write(format!("unit_disk_{name}.vtu"))?;
     }
     Ok(())

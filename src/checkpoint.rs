@@ -4,10 +4,11 @@ use std::fmt;
 use std::path::Path;
 
 use fe_core::coefficient::QuadratureState;
+use fe_core::internal::*;
 use fe_core::mesh::Mesh;
 use fe_core::shape::Shape;
 use fe_core::space::{Function, Number, Space};
-use fe_io::checkpoint::{Archive, Meaning, Unknowns};
+use fe_io::internal::{Archive, Meaning, Unknowns};
 use num_complex::Complex64;
 
 use crate::Result;
@@ -149,7 +150,9 @@ impl<const D: usize> Checkpoint<D> {
     pub fn stepper<K>(&self, name: &str, space: &Space<D, K>) -> Result<State<Function<D, K>>> {
         let unknowns = Unknowns::of::<D, K, f64>(space);
         let (numbers, fields) = self.archive.stepper(name, unknowns)?;
-        Ok(State { numbers, fields }.try_map(|values| space.function(values.clone()))?)
+        let mut state = State::default();
+        (state.numbers, state.fields) = (numbers, fields);
+        Ok(state.try_map(|values: &Vec<f64>| space.function(values.clone()))?)
     }
 
     fn load<K, T: Number>(&self, name: &str, space: &Space<D, K>) -> Result<Function<D, K, T>> {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use fe_core::form::{BilinearForm, Placed};
+use fe_core::internal::*;
 use fe_core::shape::Scalar;
 use fe_core::space::{Constraints, CsrMatrix, Fits, Function, Promote};
 use fe_solvers::{Direct, Eigen, EigenError, EigenReport, LinearSolver, SolveError};

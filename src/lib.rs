@@ -22,6 +22,7 @@ pub mod derived;
 mod eigen;
 mod error;
 pub mod forms;
+pub mod io;
 mod linear;
 mod literals;
 mod matrix_free;
@@ -36,7 +37,6 @@ mod vocabulary;
 #[doc(inline)]
 pub use fe_core::language::operators;
 pub use fe_core::{coefficient, element, form, mesh, reference, shape, space};
-pub use fe_io as io;
 #[cfg(feature = "plot")]
 pub use fe_plot as plot;
 pub use fe_solvers as solvers;

@@ -1,6 +1,7 @@
 //! Linear problems.
 
 use fe_core::form::{BilinearForm, LinearForm, Placed};
+use fe_core::internal::*;
 use fe_core::space::{Constraints, CsrMatrix, Fits, Function, Promote};
 use fe_solvers::{Auto, LinearSolver, Solution, SolveError, SolveReport};
 

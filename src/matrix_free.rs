@@ -6,6 +6,7 @@ use std::sync::Arc;
 use fe_core::assembly::{Action, Given, Options, Term};
 use fe_core::form::kind::Nonlinear;
 use fe_core::form::{BilinearForm, Form, FormError};
+use fe_core::internal::*;
 use fe_core::space::{Constraints, CsrMatrix, Fits, Function, SpaceError};
 use fe_solvers::{LinearSolver, Operator, SolveError, SolveReport};
 use num_complex::Complex64;
@@ -123,7 +124,20 @@ impl<const D: usize, K, T: Number> MatrixFree<D, K, T> {
 
     /// The memory that it holds, apart from the mesh and the space.
     pub fn bytes(&self) -> usize {
-        self.reduced.action.bytes()
+        let Reduced {
+            action,
+            constrained,
+            diagonal,
+            ..
+        } = &*self.reduced;
+        let rows = constrained
+            .iter()
+            .map(|row| size_of_val(row) + size_of_val(&row[..]));
+        action.bytes()
+            + rows.sum::<usize>()
+            + diagonal
+                .get()
+                .map_or(0, |entries| size_of_val(&entries[..]))
     }
 }
 

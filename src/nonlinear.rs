@@ -2,6 +2,7 @@
 
 use fe_core::form::kind::Nonlinear;
 use fe_core::form::{Assembler, Form, ResidualForm};
+use fe_core::internal::*;
 use fe_core::space::{Constraints, CsrMatrix, Fits, Function, SpaceError};
 use fe_solvers::{LinearSolver, Newton, NewtonError, NewtonReport, NonlinearProblem, SolveError};
 
@@ -184,10 +185,12 @@ impl<const D: usize, K> Problem<'_, D, K> {
         if let NewtonError::NotConverged {
             iterations,
             residuals,
+            ..
         }
         | NewtonError::Stalled {
             iterations,
             residuals,
+            ..
         }
         | NewtonError::Linear {
             iterations,

@@ -18,6 +18,8 @@
 //!
 //! The method and the results are in `docs/performance.md` and `docs/solvers.md`.
 
+#[path = "../common/memory.rs"]
+mod memory;
 mod run;
 
 use std::process::ExitCode;

@@ -5,6 +5,8 @@ use std::time::Instant;
 
 use weakform::prelude::*;
 
+use crate::memory::status;
+
 pub type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
 /// What the command line asks for.
@@ -48,17 +50,20 @@ impl Request {
     /// Copies lie side by side and take turns in the arrays, which are then as scattered as a file's.
     fn arrays<const D: usize>(&self) -> Outcome<(Vec<[f64; D]>, CellType, Vec<usize>)> {
         let (mesh, copies): (Mesh<D>, _) = (read_mesh(&self.file)?, self.copies);
-        let (cells, cell_type) = (0..mesh.cell_count(), mesh.cell_type(0));
-        if cells.clone().any(|cell| mesh.cell_type(cell) != cell_type) {
+        let (cells, cell_type) = (0..mesh.cell_count(), mesh.cell_type(0).unwrap());
+        if cells
+            .clone()
+            .any(|cell| mesh.cell_type(cell).unwrap() != cell_type)
+        {
             return Err("the mesh has several types of cell; the cases need one".into());
         }
         let points = (0..mesh.node_count() * copies).map(|k| {
-            let mut x = mesh.point(k / copies);
+            let mut x = mesh.point(k / copies).unwrap();
             x[0] += 1.5 * (k % copies) as f64;
             x
         });
         let nodes = (0..cells.len() * copies).flat_map(|k| {
-            let nodes = mesh.cell_nodes(k / copies).iter();
+            let nodes = mesh.cell_nodes(k / copies).unwrap().iter();
             nodes.map(move |&node| node as usize * copies + k % copies)
         });
         Ok((points.collect(), cell_type, nodes.collect()))
@@ -113,11 +118,4 @@ impl Cost {
     pub fn print_vector(&self, b: &[f64], z: &[f64]) -> Outcome {
         self.print(b.len(), b.iter().zip(z).map(|(b, z)| b * z).sum())
     }
-}
-
-/// A size that Linux keeps of this process, in bytes.
-fn status(key: &str) -> Option<f64> {
-    let text = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes = text.split_once(key)?.1.split_whitespace().next()?;
-    Some(1024.0 * kilobytes.parse::<f64>().ok()?)
 }

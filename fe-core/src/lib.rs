@@ -5,11 +5,9 @@ pub mod coefficient;
 pub mod dofs;
 pub mod element;
 pub mod form;
-#[doc(hidden)]
+pub mod internal;
 pub mod kernel;
-#[doc(hidden)]
 pub mod language;
-#[doc(hidden)]
 pub mod memory;
 pub mod mesh;
 mod number;

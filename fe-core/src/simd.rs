@@ -81,9 +81,8 @@ impl InstructionSet {
     }
 
     /// Runs `job` on these instructions, or on plain numbers if the processor lacks them.
-    #[doc(hidden)]
     #[inline]
-    pub fn run<J: Job>(self, job: J) -> J::Output {
+    pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
         self.run_into(&mut [], |_| job)
     }
 
@@ -92,9 +91,8 @@ impl InstructionSet {
     /// They are an argument of their own of the function that gets the instructions. Only so does
     /// the optimiser know that they overlap no input, and lift loads, and all that follows from
     /// them, out of loops.
-    #[doc(hidden)]
     #[inline]
-    pub fn run_into<'a, J: Job>(
+    pub(crate) fn run_into<'a, J: Job>(
         self,
         results: &'a mut [Batch],
         job: impl FnOnce(&'a mut [Batch]) -> J,

@@ -6,12 +6,14 @@ use std::sync::Arc;
 
 use fe_core::dofs::{DofMap, Field};
 use fe_core::element::Discontinuous;
+use fe_core::internal::*;
 use fe_core::mesh::{Cells, Mesh, MeshData};
-use fe_core::shape::{Extents, Matrix, Scalar, Shape, Vector};
+use fe_core::shape::{Matrix, Scalar, Shape, Vector};
 use fe_core::space::{Components, Function, Number};
 
+use crate::WriteError;
 use crate::vtu::{Format, check_name};
-use crate::{NodalField, Piece, WriteError};
+use crate::vtu::{NodalField, Piece};
 
 /// Named fields on one mesh, of any spaces and degrees, to be written to one file for ParaView.
 ///
@@ -111,14 +113,7 @@ impl Results {
     /// untouched.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), WriteError> {
         let format = Format::of(path.as_ref())?;
-        self.piece()?.write_as(path.as_ref(), format)
-    }
-
-    /// The grid and the arrays that [`write`](Self::write) puts into a file.
-    #[doc(hidden)]
-    pub fn piece(&self) -> Result<Piece, WriteError> {
-        let fields: Vec<_> = self.entries.iter().map(Entry::field).collect();
-        Ok(Piece::new(&self.mesh, &fields)?.with_regions(&self.mesh))
+        piece_of(self)?.write_as(path.as_ref(), format)
     }
 
     fn add_function(
@@ -200,4 +195,10 @@ impl fmt::Debug for Results {
             .field("fields", &names)
             .finish_non_exhaustive()
     }
+}
+
+/// The grid and the arrays that [`Results::write`] puts into a file.
+pub fn piece_of(results: &Results) -> Result<Piece, WriteError> {
+    let fields: Vec<_> = results.entries.iter().map(Entry::field).collect();
+    Ok(Piece::new(&results.mesh, &fields)?.with_regions(&results.mesh))
 }

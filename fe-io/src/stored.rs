@@ -6,6 +6,7 @@
 use std::fmt::{self, Write};
 use std::str::{FromStr, SplitAsciiWhitespace};
 
+use fe_core::internal::*;
 use fe_core::mesh::MeshBuilder;
 
 const VERSION: u32 = 1;

@@ -1,6 +1,7 @@
 //! Each rank's share of a form, from the serial kernels.
 
 use fe_core::assembly::{self, Domain, Given, Options, Pattern, Term};
+use fe_core::internal::*;
 use fe_core::kernel::Measure;
 use weakform::form::{FormError, Functional};
 use weakform::shape::Shape;

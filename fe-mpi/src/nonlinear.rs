@@ -1,6 +1,7 @@
 //! Nonlinear problems.
 
 use fe_core::assembly::Pattern;
+use fe_core::internal::*;
 use weakform::form::kind::Nonlinear;
 use weakform::form::{Form, FormError};
 use weakform::space::{CsrMatrix, Fits, SpaceError};

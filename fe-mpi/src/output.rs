@@ -1,6 +1,5 @@
 //! Results for ParaView: a `.pvtu` file that lists one piece for each rank.
 
-use std::cmp::Reverse;
 use std::path::Path;
 
 use weakform::io::{Results, WriteError};
@@ -47,7 +46,7 @@ fn write(part: &Part, results: Result<Results, WriteError>, path: &Path) -> Resu
         if let Some(regions) = &regions {
             results = results.cell_data("region", regions)?;
         }
-        let piece = results.piece()?;
+        let piece = fe_io::internal::piece_of(&results)?;
         if !part.is_idle {
             piece.write(path.with_file_name(name(rank())))?;
         }
@@ -66,19 +65,13 @@ fn write(part: &Part, results: Result<Results, WriteError>, path: &Path) -> Resu
     part.world.agree(list.transpose()).map(drop)
 }
 
-/// The number of each cell's group, if there are any. As in a serial file, the smallest of
-/// overlapping groups shows, and a cell in none gets a number below all.
+/// The number of each cell's group, if there are any, as in a serial file.
 fn regions(part: &Part) -> Option<Vec<f64>> {
     let mesh = &part.mesh;
     let groups: Vec<_> = (mesh.groups().iter().filter(|g| g.dim() == mesh.cell_dim())).collect();
-    let none = groups.first()?.number().min(0).saturating_sub(1);
+    groups.first()?;
     let sizes: Vec<_> = groups.iter().map(|group| group.len() as u64).collect();
-    let mut groups: Vec<_> = part.world.sums(&sizes).into_iter().zip(groups).collect();
-    groups.sort_by_key(|(size, group)| Reverse((*size, group.number())));
-    let mut regions = vec![none as f64; mesh.cell_count()];
-    for (_, group) in groups {
-        let cells = mesh.element_indices(group).iter();
-        cells.for_each(|&cell| regions[cell as usize] = group.number() as f64);
-    }
-    Some(regions)
+    let sized = part.world.sums(&sizes).into_iter().zip(groups);
+    let (regions, _) = fe_io::internal::regions(mesh, sized.collect())?;
+    Some(regions.into_iter().map(|number| number as f64).collect())
 }

@@ -1,5 +1,6 @@
 //! Uniform refinement, each rank on its own cells.
 
+use fe_core::internal::*;
 use weakform::element::Lagrange;
 use weakform::space::Space;
 
@@ -38,9 +39,8 @@ impl<const D: usize> Mesh<D> {
             if !candidates.clone().any(|node| is_shared[node]) {
                 continue;
             }
-            for child in refinement.children(parent) {
-                for &vertex in
-                    &fine.cell_nodes(child)[..fine.cell_type(child).shape().vertices().len()]
+            for child in refinement.children(parent).unwrap() {
+                for &vertex in &fine.nodes_of(child)[..fine.type_of(child).shape().vertices().len()]
                 {
                     let x = fine.points()[vertex as usize];
                     let gap = |node: usize| {

@@ -66,7 +66,7 @@ impl Petsc {
             matrix.set_modes(Scope::Own, &modes)?;
         }
         let mut fields = Vec::new();
-        for (field, &unknown) in structure.fields().into_iter().flatten().zip(&numbers) {
+        for (field, &unknown) in structure.parts().into_iter().flatten().zip(&numbers) {
             fields.resize(fields.len().max(field as usize + 1), Vec::new());
             fields[field as usize].push(unknown);
         }

@@ -3,6 +3,7 @@
 //! The unknown is the correction to a function that has the prescribed values. A prescribed unknown
 //! keeps its row and column, with only the diagonal, so the matrix keeps its symmetry and its blocks.
 
+use fe_core::internal::*;
 use weakform::form::{BilinearForm, LinearForm};
 use weakform::space::{CsrMatrix, Fits};
 

@@ -16,12 +16,14 @@ pub enum PlotError {
         "cannot tell in which format to draw {}: the name must end in .png, .svg or .html",
         path.display()
     )]
+    #[non_exhaustive]
     Format {
         /// The file.
         path: PathBuf,
     },
     /// The file cannot be written.
     #[error("cannot write {}: {source}", path.display())]
+    #[non_exhaustive]
     Io {
         /// The file.
         path: PathBuf,
@@ -30,6 +32,7 @@ pub enum PlotError {
     },
     /// An option has a senseless value.
     #[error("`{option}` was given {value}, but needs {expected}")]
+    #[non_exhaustive]
     Invalid {
         /// The method that set it.
         option: &'static str,
@@ -40,6 +43,7 @@ pub enum PlotError {
     },
     /// An option does not apply to what is drawn.
     #[error("`{option}` applies only to {subject}; leave it out")]
+    #[non_exhaustive]
     Inapplicable {
         /// The method that set it.
         option: &'static str,
@@ -50,12 +54,14 @@ pub enum PlotError {
     #[error(
         "the argument of `{option}` belongs to another mesh; build it on the one that is drawn"
     )]
+    #[non_exhaustive]
     OtherMesh {
         /// The method that took it.
         option: &'static str,
     },
     /// A value is infinite or not a number.
     #[error("cannot draw {what}: it is not finite in cell {cell}; check how it was computed")]
+    #[non_exhaustive]
     NonFinite {
         /// The function at fault.
         what: &'static str,
@@ -64,6 +70,7 @@ pub enum PlotError {
     },
     /// A plane cuts no cell.
     #[error("the plane through {point:?} with normal {normal:?} misses the body; move it inside")]
+    #[non_exhaustive]
     EmptySlice {
         /// A point of the plane.
         point: [f64; 3],
@@ -72,6 +79,7 @@ pub enum PlotError {
     },
     /// A series has not one ordinate for each abscissa.
     #[error("the series {series:?} has {x} value(s) of x and {y} of y; give as many of each")]
+    #[non_exhaustive]
     Lengths {
         /// Its name.
         series: String,
@@ -85,6 +93,7 @@ pub enum PlotError {
         "point {index} of the series {series:?} has {value} on a logarithmic axis; draw absolute \
          values, or use a linear axis"
     )]
+    #[non_exhaustive]
     NegativeOnLogAxis {
         /// The name of the series.
         series: String,

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use fe_core::dofs::DofMap;
+use fe_core::internal::*;
 use fe_core::mesh::MeshData;
-use fe_core::space::{Function, Number, Sampler};
+use fe_core::space::{Function, Number};
 
 use crate::error::{PlotError, Result};
 use crate::vector::{Vector, norm};

@@ -4,6 +4,7 @@ use crate::Chart;
 use crate::error::Result;
 use crate::field::{Part, Quantity};
 use crate::subject::Subject;
+use fe_core::internal::*;
 
 /// The samples along the whole line, if there are few cells.
 const SAMPLES: usize = 2000;

@@ -2,7 +2,8 @@
 
 use std::cmp::Reverse;
 
-use fe_core::mesh::{Cells, Facets, Group, Side};
+use fe_core::internal::*;
+use fe_core::mesh::{Cells, Facets, Group};
 use rustc_hash::FxHashMap;
 
 use crate::colour::{PLAIN, Palette, WHITE, category, mix};

@@ -1,7 +1,7 @@
 //! Pictures of meshes, fields and curves, as PNG, SVG or a page of HTML.
 //!
 //! [`Plottable::plot`] starts a [`Plot`] of a mesh or a function, and a [`Chart`] draws series of
-//! numbers. Both end in `save`, where the file's extension picks the format.
+//! numbers. Both end in `write`, where the file's extension picks the format.
 
 // A plot is cut into triangles and lines (`scene`), given colours (`model`), and either projected
 // (`view`) into flat shapes (`drawing`) or handed to a script in a browser (`page`).

@@ -13,7 +13,7 @@ pub enum Format {
 
 /// Writes what `draw` gives for the format that the extension names. A picture that fails leaves
 /// the file as it was.
-pub fn save(path: &Path, draw: &dyn Fn(Format) -> Result<Vec<u8>>) -> Result<()> {
+pub fn write(path: &Path, draw: &dyn Fn(Format) -> Result<Vec<u8>>) -> Result<()> {
     let extension = path.extension().unwrap_or_default().to_string_lossy();
     let format = match extension.to_ascii_lowercase().as_str() {
         "png" => Format::Png,

@@ -20,7 +20,7 @@ use crate::{ColourMap, graph, page, view};
 /// with arrows, or the Frobenius norm of a matrix; of a solid, the surface; of a function on a
 /// line, the graph. Mistakes are reported when the picture is drawn.
 #[derive(Clone)]
-#[must_use = "a plot is drawn only by `save` and its like"]
+#[must_use = "a plot is drawn only by `write` and its like"]
 pub struct Plot(Request);
 
 impl Plot {
@@ -51,7 +51,7 @@ impl Plot {
     }
 
     /// Shows this field of a mixed function, and not the first.
-    pub fn field(mut self, index: usize) -> Self {
+    pub fn part(mut self, index: usize) -> Self {
         self.0.options.field = Some(index);
         self
     }
@@ -184,8 +184,8 @@ impl Plot {
     }
 
     /// Writes the picture as `.png`, `.svg` or `.html`.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), PlotError> {
-        output::save(path.as_ref(), &|format| match format {
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<(), PlotError> {
+        output::write(path.as_ref(), &|format| match format {
             Format::Png => Ok(self.to_image()?.to_png()),
             Format::Svg => Ok(self.to_svg()?.into()),
             Format::Html => Ok(self.to_html()?.into()),

@@ -1,12 +1,13 @@
 //! What can be drawn.
 
+use fe_core::internal::*;
 use fe_core::mesh::{AnyMesh, Cells, Mesh};
 use fe_core::space::{Function, Number};
 
 use crate::Plot;
 use crate::field::Field;
 
-/// Meshes, regions of cells and functions: `u.plot().save("u.png")`.
+/// Meshes, regions of cells and functions: `u.plot().write("u.png")`.
 pub trait Plottable {
     /// Starts a picture.
     fn plot(&self) -> Plot;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use fe_core::internal::*;
 use fe_core::mesh::{Cells, MeshData};
 
 use crate::error::{PlotError, Result, check_range, check_size};

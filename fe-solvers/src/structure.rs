@@ -14,7 +14,7 @@ pub trait Structure: Send + Sync {
     }
 
     /// For each unknown of a mixed problem, the field to which it belongs, counting from 0.
-    fn fields(&self) -> Option<Vec<u32>> {
+    fn parts(&self) -> Option<Vec<u32>> {
         None
     }
 

@@ -231,7 +231,7 @@ impl Grid {
 pub struct InFields(pub Vec<u32>);
 
 impl crate::Structure for InFields {
-    fn fields(&self) -> Option<Vec<u32>> {
+    fn parts(&self) -> Option<Vec<u32>> {
         Some(self.0.clone())
     }
 }

@@ -25,8 +25,12 @@ fn mesh(bytes: &[u8]) {
     if !bytes.split(|&byte| byte == b'\n').any(names_a_path)
         && let Ok(mesh) = read_any_mesh(file(bytes))
     {
-        for group in mesh.groups() {
-            drop(Facets::of_group(mesh.data(), group.number().into()));
+        for number in mesh.groups().iter().map(|group| group.number()) {
+            drop(match &mesh {
+                AnyMesh::D1(mesh) => mesh.facets(number),
+                AnyMesh::D2(mesh) => mesh.facets(number),
+                AnyMesh::D3(mesh) => mesh.facets(number),
+            });
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::vocabulary::*;
 const ROTATIONS: usize = 15;
 
 /// A displacement with its material. Each method gives a functional, which can be probed,
-/// integrated, or made into a function with [`Derive`].
+/// integrated, or made into a function with [`Derive`](super::Derive).
 ///
 /// Tensors are 3 by 3 in the plane too, so that they hold εzz of plane stress and σzz of plane
 /// strain. λ and μ are those of the solid, as for the [forms](crate::forms) of the same names, and

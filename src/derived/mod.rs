@@ -10,6 +10,7 @@ use std::borrow::Borrow;
 use fe_core::assembly::{Domain, Term};
 use fe_core::element::{Discontinuous, Lagrange};
 use fe_core::form::Functional;
+use fe_core::internal::*;
 use fe_core::mesh::{Cells, Mesh};
 use fe_core::shape::Shape;
 use fe_core::space::{Function, Number, Space};

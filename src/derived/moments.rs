@@ -7,8 +7,8 @@ use std::slice;
 
 use fe_core::assembly::{self, AssemblyError, Coefficient, Domain, Options, PointValues, Term};
 use fe_core::dofs::Field;
+use fe_core::internal::*;
 use fe_core::mesh::Cells;
-use fe_core::space::Sampler;
 
 type Result<T> = std::result::Result<T, AssemblyError>;
 

@@ -7,6 +7,7 @@ use fe_core::assembly::{self, Coefficient, Domain, Options, Pattern, Term, Value
 use fe_core::dofs::Field;
 use fe_core::element::{Discontinuous, Mapping};
 use fe_core::form::{BilinearForm, FormError, LinearForm};
+use fe_core::internal::*;
 use fe_core::mesh::Mesh;
 use fe_core::space::{CsrMatrix, Space};
 use fe_solvers::{Cholesky, ConjugateGradient, LinearSolver};

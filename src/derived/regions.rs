@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fe_core::assembly::{Coefficient, Domain, Term, Values};
 use fe_core::dofs::Field;
-use fe_core::form::has_value;
+use fe_core::internal::*;
 use fe_core::mesh::{Cells, MeshData};
 use fe_core::space::SpaceError;
 use num_complex::Complex64;

@@ -12,6 +12,9 @@ pub(crate) const MOST_POINTS: usize = 100_000_000;
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message explains its fields")]
 pub enum ProbeError {
+    /// A probe that is confined to some cells was given a function on facets.
+    #[error("the function lives on facets, not in the cells given to `within`; probe it without")]
+    RegionOnFacets,
     /// An argument is out of range.
     #[error("{what} is {value}, but it must be {expected}")]
     #[non_exhaustive]

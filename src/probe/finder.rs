@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use fe_core::assembly;
-use fe_core::form::{FormError, has_value};
+use fe_core::form::FormError;
+use fe_core::internal::*;
 use fe_core::mesh::Position;
-use fe_core::mesh::{Cells, Closest, MeshData};
+use fe_core::mesh::{Cells, MeshData};
 use num_complex::Complex64;
 use rayon::prelude::*;
 

@@ -126,13 +126,14 @@ impl Located {
         weigh: Weigh,
     ) -> Result<Vec<Stretch>> {
         let rule = Rule::new(CellShape::Segment, DEGREE);
-        let distances = |&[a, b]: &[f64; 2]| rule.points.iter().map(move |xi| a + (b - a) * xi[0]);
+        let distances =
+            |&[a, b]: &[f64; 2]| rule.points().iter().map(move |xi| a + (b - a) * xi[0]);
         let frames = ends.iter().flat_map(distances).map(|s| self.path.frame(s));
         let (points, tangents): (Vec<_>, Vec<_>) = frames.unzip();
         let mut samples = (finder.sample(&points)?.into_iter()).zip(points.iter().zip(tangents));
         let stretch = |&[a, b]: &[f64; 2]| {
             let mut sum = Stretch::empty([a, b], components);
-            for (weight, (value, (&x, tangent))) in rule.weights.iter().zip(&mut samples) {
+            for (weight, (value, (&x, tangent))) in rule.weights().iter().zip(&mut samples) {
                 let weight = weight * (b - a);
                 let Some(mut value) = value else {
                     sum.add_outside((weight, x));

@@ -16,7 +16,8 @@ mod transfer;
 
 use std::sync::Arc;
 
-use fe_core::mesh::{Cells, Closest, Mesh, MeshData};
+use fe_core::internal::*;
+use fe_core::mesh::{Cells, Mesh, MeshData};
 use fe_core::space::SpaceError;
 use nalgebra::Vector3;
 
@@ -242,7 +243,11 @@ impl Located {
         if let Some(mesh) = source.mesh {
             self.check_mesh(mesh, "the function that is probed")?;
         }
-        Ok(Finder::new(&self.region, self.reach).of(source))
+        let finder = Finder::new(&self.region, self.reach).of(source);
+        if !Arc::ptr_eq(finder.mesh(), self.region.mesh()) && !self.region.is_all() {
+            return Err(ProbeError::RegionOnFacets.into());
+        }
+        Ok(finder)
     }
 
     /// The sites of the points, with a new search only where a field is absent from the cell.

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use fe_core::assembly::Term;
 use fe_core::form::Functional;
+use fe_core::internal::*;
 use fe_core::mesh::MeshData;
 use fe_core::shape::Shape;
-use fe_core::space::{Differentiable, Function, Number, View};
+use fe_core::space::{Differentiable, Function, Number};
 use num_complex::Complex64;
 
 /// The components of one value; those of a matrix row by row.

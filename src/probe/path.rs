@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use fe_core::internal::*;
 use fe_core::mesh::Cells;
 use rayon::prelude::*;
 

@@ -1,8 +1,7 @@
 //! What one point answers.
 
+use fe_core::internal::*;
 use std::fmt;
-
-use fe_core::mesh::Closest;
 
 /// Where a point lies.
 #[derive(Clone, Copy, Debug, PartialEq)]

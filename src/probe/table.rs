@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use fe_core::mesh::Closest;
+use fe_core::internal::*;
 use fe_core::space::Number;
 use nalgebra::SMatrix;
 use num_complex::Complex64;
@@ -116,7 +116,7 @@ impl Table {
         let mut new = Self::new();
         for (name, entry) in row {
             let (layout, value) = entry.erase();
-            new.extend(spread(name, layout, &[value], self.rows())?)?;
+            new.extend(spread(name, layout, &[value], self.row_count())?)?;
         }
         if self.names.is_empty() {
             *self = new;
@@ -149,7 +149,7 @@ impl Table {
                 let (name, reason) = (name.clone(), "the table has one of that name already");
                 return Err(TableError::Name { name, reason });
             }
-            let (found, rows) = (column.len(), self.rows());
+            let (found, rows) = (column.len(), self.row_count());
             if !self.names.is_empty() && found != rows {
                 let name = name.clone();
                 return Err(TableError::Length { name, found, rows });
@@ -168,7 +168,7 @@ impl Table {
     }
 
     /// The number of rows.
-    pub fn rows(&self) -> usize {
+    pub fn row_count(&self) -> usize {
         self.columns.first().map_or(0, Column::len)
     }
 
@@ -218,7 +218,7 @@ impl Table {
         let axes = AXES[..D].iter().map(|name| self.numbers(name));
         let axes = axes.collect::<Result<Vec<_>>>()?;
         let point = |row: usize| std::array::from_fn(|axis| axes[axis][row]);
-        Ok((0..self.rows()).map(point).collect())
+        Ok((0..self.row_count()).map(point).collect())
     }
 
     /// The column of this name or else, if there is only one such, of this name in another case.

@@ -83,7 +83,8 @@ impl Table {
             true => QuoteStyle::NonNumeric,
             false => QuoteStyle::Necessary,
         };
-        lines(QuoteStyle::Always, [header].into_iter()) + &lines(style, (0..self.rows()).map(row))
+        lines(QuoteStyle::Always, [header].into_iter())
+            + &lines(style, (0..self.row_count()).map(row))
     }
 }
 
@@ -130,7 +131,7 @@ fn unescape(text: &str) -> String {
 }
 
 fn parse(bytes: &[u8], file: &str) -> Result<Table> {
-    let text = fe_io::decode_text(bytes);
+    let text = fe_io::internal::decode_text(bytes);
     let table = records(&text).and_then(columns);
     table.map_err(|(line, reason)| TableError::Syntax {
         file: file.into(),

@@ -1,8 +1,8 @@
 //! Functions from one mesh to another.
 
 use fe_core::dofs::{DofMap, Field};
-use fe_core::mesh::Closest;
-use fe_core::space::{Function, Number, Sites, Space, View, by_functionals};
+use fe_core::internal::*;
+use fe_core::space::{Function, Number, Space};
 use num_complex::Complex64;
 use rayon::prelude::*;
 

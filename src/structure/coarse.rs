@@ -6,6 +6,7 @@
 //! not be stated again on the coarse space.
 
 use fe_core::dofs::{ABSENT, DofMap, Field};
+use fe_core::internal::*;
 use fe_core::space::CsrMatrix;
 use num_complex::Complex64;
 

@@ -4,7 +4,7 @@ mod coarse;
 mod modes;
 
 use fe_core::dofs::Field;
-use fe_core::shape::Extents;
+use fe_core::internal::*;
 use fe_core::space::{Constraints, CsrMatrix};
 use fe_solvers::{CoarseSpace, Structure};
 use num_complex::Complex64;
@@ -55,7 +55,7 @@ impl Structure for Subset {
         Some(self.dimension)
     }
 
-    fn fields(&self) -> Option<Vec<u32>> {
+    fn parts(&self) -> Option<Vec<u32>> {
         let fields = self.unknowns.iter().map(|&i| self.field_of(i) as u32);
         (self.fields.len() > 1).then(|| fields.collect())
     }

@@ -2,7 +2,7 @@
 
 use fe_core::dofs::Field;
 use fe_core::element::Mapping;
-use fe_core::shape::Extents;
+use fe_core::internal::*;
 
 /// For each component, the function that is 1 in it and 0 in the others.
 pub fn constants(field: &Field) -> impl Iterator<Item = Vec<f64>> {

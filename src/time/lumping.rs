@@ -1,6 +1,7 @@
 //! Lumping, on the spaces where it makes sense.
 
 use fe_core::form::BilinearForm;
+use fe_core::internal::*;
 use fe_core::space::{CsrMatrix, Fits, Space};
 
 use super::{Lumping, TimeError};

@@ -4,6 +4,7 @@ use std::fmt;
 
 use fe_core::form::kind::Nonlinear;
 use fe_core::form::{Form, LinearForm};
+use fe_core::internal::*;
 use fe_core::shape::Scalar;
 use fe_core::space::{Fits, Function, Space};
 
@@ -77,6 +78,9 @@ impl<'a, const D: usize, K: 'a> Stepper<'a, D, K> {
     /// Replaces the residual from the next step on. A form holds a snapshot of its coefficients,
     /// so this is how a [`QuadratureState`](crate::coefficient::QuadratureState) that has been
     /// updated takes effect.
+    ///
+    /// The new term holds at the end of the next step. A method that also weighs the start of a
+    /// step, as Crank-Nicolson and Newmark's do, keeps the old one there.
     pub fn set_residual<const E: usize, A, W>(&mut self, form: &Form<E, A, W>)
     where
         A: Nonlinear,
@@ -88,8 +92,10 @@ impl<'a, const D: usize, K: 'a> Stepper<'a, D, K> {
     }
 
     /// Like [`set_residual`](Self::set_residual), for one that depends on time.
-    pub fn set_residual_at<A, W>(&mut self, mut form: impl FnMut(f64) -> Form<D, A, W> + 'a)
-    where
+    pub fn set_residual_at<A, W>(
+        &mut self,
+        mut form: impl FnMut(f64) -> Form<D, A, W> + Send + Sync + 'a,
+    ) where
         A: Nonlinear,
         K: Fits<D, A::Trial, D> + Fits<D, A::Test, D>,
     {
@@ -98,6 +104,9 @@ impl<'a, const D: usize, K: 'a> Stepper<'a, D, K> {
     }
 
     /// Replaces all loads by this one from the next step on, as when another problem supplies it.
+    ///
+    /// The new term holds at the end of the next step. A method that also weighs the start of a
+    /// step, as Crank-Nicolson and Newmark's do, keeps the old one there.
     pub fn set_load<const E: usize, V, W>(&mut self, form: &LinearForm<E, V, W>) -> Result<()>
     where
         K: Fits<D, V, E>,

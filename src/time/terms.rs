@@ -8,13 +8,16 @@ use crate::{Error, Result};
 
 /// A residual form for each time.
 pub struct Residual<'a, const D: usize, K> {
-    form: Box<dyn FnMut(f64) -> ResidualForm<D, K> + 'a>,
+    form: Box<dyn FnMut(f64) -> ResidualForm<D, K> + Send + Sync + 'a>,
     space: Space<D, K>,
     assembler: Assembler<D, K>,
 }
 
 impl<'a, const D: usize, K> Residual<'a, D, K> {
-    pub fn new(space: &Space<D, K>, form: impl FnMut(f64) -> ResidualForm<D, K> + 'a) -> Self {
+    pub fn new(
+        space: &Space<D, K>,
+        form: impl FnMut(f64) -> ResidualForm<D, K> + Send + Sync + 'a,
+    ) -> Self {
         Self {
             form: Box::new(form),
             space: space.clone(),

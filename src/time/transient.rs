@@ -4,6 +4,7 @@ use std::fmt;
 
 use fe_core::form::kind::Nonlinear;
 use fe_core::form::{BilinearForm, Form, LinearForm};
+use fe_core::internal::*;
 use fe_core::shape::Scalar;
 use fe_core::space::{Constraints, CsrMatrix, Fits, Function, Space};
 use fe_solvers::{Evolution, LinearSolver, Newton};
@@ -26,7 +27,12 @@ pub struct Transient<'a, const D: usize, K = Scalar> {
     evolution: Evolution<'a>,
     constraints: Constraints<D, K>,
     has_residual: bool,
+    moving: Vec<Moving<'a, D, K>>,
 }
+
+/// Conditions with the values of a time.
+type Moving<'a, const D: usize, K> =
+    Box<dyn FnMut(f64) -> Result<Constraints<D, K>> + Send + Sync + 'a>;
 
 impl<'a, const D: usize, K: 'a> Transient<'a, D, K> {
     /// A problem in u′, such as diffusion or flow. The space is that of the constraints.
@@ -73,6 +79,7 @@ impl<'a, const D: usize, K: 'a> Transient<'a, D, K> {
             evolution,
             constraints: constraints.clone(),
             has_residual: false,
+            moving: Vec::new(),
         })
     }
 
@@ -129,7 +136,7 @@ impl<'a, const D: usize, K: 'a> Transient<'a, D, K> {
     pub fn scaled_load<const E: usize, V, W>(
         self,
         form: &LinearForm<E, V, W>,
-        amplitude: impl FnMut(f64) -> f64 + 'a,
+        amplitude: impl FnMut(f64) -> f64 + Send + Sync + 'a,
     ) -> Result<Self>
     where
         K: Fits<D, V, E>,
@@ -139,7 +146,10 @@ impl<'a, const D: usize, K: 'a> Transient<'a, D, K> {
     }
 
     /// Adds a load that is assembled anew for each time.
-    pub fn load_at<V, W>(self, mut form: impl FnMut(f64) -> LinearForm<D, V, W> + 'a) -> Self
+    pub fn load_at<V, W>(
+        self,
+        mut form: impl FnMut(f64) -> LinearForm<D, V, W> + Send + Sync + 'a,
+    ) -> Self
     where
         K: Fits<D, V, D>,
     {
@@ -165,7 +175,10 @@ impl<'a, const D: usize, K: 'a> Transient<'a, D, K> {
     }
 
     /// Sets an r that depends on time. A stiffness that does is `|t| k(t).to_residual()`.
-    pub fn residual_at<A, W>(self, mut form: impl FnMut(f64) -> Form<D, A, W> + 'a) -> Result<Self>
+    pub fn residual_at<A, W>(
+        self,
+        mut form: impl FnMut(f64) -> Form<D, A, W> + Send + Sync + 'a,
+    ) -> Result<Self>
     where
         A: Nonlinear,
         K: Fits<D, A::Trial, D> + Fits<D, A::Test, D>,
@@ -183,19 +196,31 @@ impl<'a, const D: usize, K: 'a> Transient<'a, D, K> {
     }
 
     /// Lets prescribed values depend on time. For each time, the closure repeats some or all of
-    /// the problem's conditions with new values; the others keep theirs. It replaces an earlier one.
+    /// the problem's conditions with new values; the others keep theirs. Of several closures,
+    /// the last that repeats a condition counts.
     ///
     /// A second-order problem asks for the values up to one step ahead.
     pub fn constraints_at(
-        self,
-        mut constraints: impl FnMut(f64) -> Result<Constraints<D, K>> + 'a,
+        mut self,
+        constraints: impl FnMut(f64) -> Result<Constraints<D, K>> + Send + Sync + 'a,
     ) -> Self {
-        let fixed = self.constraints.clone();
-        self.with(|evolution| {
-            evolution.prescribed(move |time, values| {
-                values.copy_from_slice(&fixed.clone().update(&constraints(time)?)?.offset()?);
-                Ok(())
-            })
+        self.moving.push(Box::new(constraints));
+        self
+    }
+
+    /// The whole problem on matrices.
+    fn into_evolution(self) -> Evolution<'a> {
+        let (fixed, mut moving) = (self.constraints, self.moving);
+        if moving.is_empty() {
+            return self.evolution;
+        }
+        self.evolution.prescribed(move |time, values| {
+            let mut now = fixed.clone();
+            for constraints in &mut moving {
+                now = now.update(&constraints(time)?)?;
+            }
+            values.copy_from_slice(&now.offset()?);
+            Ok(())
         })
     }
 
@@ -240,10 +265,10 @@ impl<'a, const D: usize, K: 'a> Transient<'a, D, K> {
         initial: &Function<D, K>,
         step: f64,
     ) -> Result<Stepper<'a, D, K>> {
-        let space = self.constraints.space();
+        let space = &self.space().clone();
         let initial = values_in(space, initial, "the initial function")?;
         Ok(Stepper::new(
-            self.evolution.start(method, initial, step)?,
+            self.into_evolution().start(method, initial, step)?,
             space,
         ))
     }
@@ -254,11 +279,14 @@ impl<'a, const D: usize, K: 'a> Transient<'a, D, K> {
         method: Method,
         state: &State<Function<D, K>>,
     ) -> Result<Stepper<'a, D, K>> {
-        let space = self.constraints.space();
+        let space = &self.space().clone();
         let state = state.try_map(|field| {
             values_in(space, field, "a field of the state").map(<[f64]>::to_vec)
         })?;
-        Ok(Stepper::new(self.evolution.resume(method, &state)?, space))
+        Ok(Stepper::new(
+            self.into_evolution().resume(method, &state)?,
+            space,
+        ))
     }
 }
 

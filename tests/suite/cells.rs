@@ -2,6 +2,7 @@
 
 use std::{array::from_fn, collections::BTreeMap};
 
+use fe_core::internal::*;
 use weakform::mesh::MeshBuilder;
 use weakform::reference::CellShape;
 use weakform::{forms, prelude::*};
@@ -99,7 +100,11 @@ fn kinds(dim: usize) -> impl Iterator<Item = Vec<CellType>> {
         vec![Hexahedron20, Prism15, Pyramid13, Tetrahedron10],
         vec![Hexahedron27, Prism18, Pyramid14, Tetrahedron10],
     ];
-    let all = CellType::ALL.map(|t| vec![t]).into_iter().chain(mixtures);
+    let all = CellType::ALL
+        .iter()
+        .copied()
+        .map(|t| vec![t])
+        .chain(mixtures);
     all.filter(move |types| types[0].shape().dim() == dim)
 }
 

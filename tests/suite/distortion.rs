@@ -51,9 +51,9 @@ fn shuffled<const D: usize>(mesh: &Mesh<D>) -> weakform::Result<Mesh<D>> {
     let new_index = random.permutation(mesh.node_count());
     let mut points = vec![[0.0; D]; mesh.node_count()];
     for (node, &index) in new_index.iter().enumerate() {
-        points[index] = mesh.point(node);
+        points[index] = mesh.point(node).unwrap();
     }
-    let (cell_type, mut nodes) = (mesh.cell_type(0), Vec::new());
+    let (cell_type, mut nodes) = (mesh.cell_type(0).unwrap(), Vec::new());
     for (count, cell) in random
         .permutation(mesh.cell_count())
         .into_iter()
@@ -63,7 +63,7 @@ fn shuffled<const D: usize>(mesh: &Mesh<D>) -> weakform::Result<Mesh<D>> {
         nodes.extend(
             order
                 .iter()
-                .map(|&local| new_index[mesh.cell_nodes(cell)[local] as usize]),
+                .map(|&local| new_index[mesh.cell_nodes(cell).unwrap()[local] as usize]),
         );
     }
     Ok(Mesh::new(&points, cell_type, &nodes)?)

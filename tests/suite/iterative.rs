@@ -35,7 +35,7 @@ fn channel(cells: usize, viscosity: f64) -> weakform::Result<[usize; 2]> {
     }
     let schur = mass(1.0 / viscosity).assemble(&pressure)?;
     let block = |shape: Block| {
-        (shape.fields([0], Inverse(Cholesky))).schur_with(
+        (shape.parts([0], Inverse(Cholesky))).schur_with(
             [1],
             schur.clone(),
             Chebyshev::new().range(5.0),
@@ -86,7 +86,7 @@ fn counts_for_darcy_stay_flat_with_the_default_schur_complement() -> weakform::R
             assert!(pairs.all(|(a, b)| (a - b).abs() < 1e-8));
             Ok(report.iterations)
         };
-        let block = |shape: Block| shape.fields([0], Jacobi).schur([1], Inverse(Cholesky));
+        let block = |shape: Block| shape.parts([0], Jacobi).schur([1], Inverse(Cholesky));
         counts.push([
             count(&Minres::new().preconditioner(block(Block::diagonal())))?,
             count(&Gmres::new().preconditioner(block(Block::lower_triangular())))?,

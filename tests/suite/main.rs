@@ -22,6 +22,7 @@ mod language;
 mod lifting;
 mod linear;
 mod matrix_free;
+mod mistakes;
 mod mixed;
 mod multipliers;
 mod nitsche;

@@ -142,6 +142,7 @@ fn failures_tell_their_history() -> Result<()> {
     let Err(Error::Newton(NewtonError::NotConverged {
         iterations: 2,
         residuals,
+        ..
     })) = result
     else {
         panic!("two steps cannot suffice: {result:?}");

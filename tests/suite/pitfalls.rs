@@ -115,7 +115,7 @@ fn no_point_is_lost_and_none_outside_is_accepted() -> Result<()> {
         let mut points = NODES.map(turn).to_vec();
         for cell in CELLS.chunks(3) {
             for k in 0..3 {
-                let [a, b] = [cell[k], cell[(k + 1) % 3]].map(|node| mesh.point(node));
+                let [a, b] = [cell[k], cell[(k + 1) % 3]].map(|node| mesh.point(node).unwrap());
                 points.push([0, 1].map(|axis| 0.5 * (a[axis] + b[axis])));
             }
         }

@@ -21,7 +21,7 @@ fn unstructured_meshes_keep_their_groups() {
             Vec::from_iter(parts.iter().map(|part| part.integrate(mesh).unwrap()))
         };
         let expected = measures(&mesh);
-        let is_simplex = |cell| mesh.cell_type(cell).shape().is_simplex();
+        let is_simplex = |cell| mesh.cell_type(cell).unwrap().shape().is_simplex();
         let local_rounds = if (0..mesh.cell_count()).all(is_simplex) {
             5
         } else {
@@ -78,6 +78,6 @@ fn data_follows_cells_and_nodes() {
     assert_eq!(k.values(), [5.0, 5.0, 6.0, 6.0]);
     for node in 0..9 {
         let wind = mesh.point_data("wind").unwrap().get(node).unwrap();
-        (0..2).for_each(|c| close(wind[c], field(mesh.point(node))[c]));
+        (0..2).for_each(|c| close(wind[c], field(mesh.point(node).unwrap())[c]));
     }
 }

@@ -133,7 +133,7 @@ fn check_residual<const D: usize, K>(
         assert!(
             (found - expected).abs() <= TOLERANCE * size,
             "{form:?} on {:?}, {}: {found} is not {expected}",
-            space.mesh().cell_type(0),
+            space.mesh().cell_type(0).unwrap(),
             space.unknown(i)?,
         );
     }
@@ -153,7 +153,7 @@ fn check_energy<const D: usize, K>(
     assert!(
         (found - expected).abs() < TOLERANCE * size,
         "{form:?} on {:?}: {found} is not {expected}",
-        space.mesh().cell_type(0),
+        space.mesh().cell_type(0).unwrap(),
     );
     check_residual(form.to_residual(), space)
 }

@@ -20,6 +20,7 @@ pub enum AssemblyError {
          values; choose with `avg`, `plus`, `minus` or `jump`",
         cells[0], cells[1]
     )]
+    #[non_exhaustive]
     TwoValued {
         form: &'static str,
         name: &'static str,
@@ -30,12 +31,14 @@ pub enum AssemblyError {
         "`{name}` of form `{form}` is a `Jet`, which serves the method `integrand` only; on a \
          mesh, pass a constant, a closure or a function"
     )]
+    #[non_exhaustive]
     JetOnMesh {
         form: &'static str,
         name: &'static str,
     },
     /// The form and the mesh differ in their dimension of space.
     #[error("form `{form}` was made for {expected} dimension(s), but the mesh has {found}")]
+    #[non_exhaustive]
     Dimension {
         form: &'static str,
         expected: usize,
@@ -47,6 +50,7 @@ pub enum AssemblyError {
          a root or logarithm of a number that is not positive, or a NaN in a coefficient or in \
          the state"
     )]
+    #[non_exhaustive]
     NonFinite {
         form: &'static str,
         cell: u64,
@@ -54,9 +58,11 @@ pub enum AssemblyError {
     },
     /// Parts of a problem lie on different meshes.
     #[error("{what} belongs to another mesh; build spaces, regions and coefficients on one mesh")]
+    #[non_exhaustive]
     OtherMesh { what: String },
     /// A field or coefficient has the wrong shape.
     #[error("form `{form}` declares `{name}` with {expected} component(s), but was given {found}")]
+    #[non_exhaustive]
     Components {
         form: &'static str,
         name: &'static str,
@@ -65,6 +71,7 @@ pub enum AssemblyError {
     },
     /// A form was given too few or too many fields or coefficients.
     #[error("form `{form}` has {expected} {what}, but was given {found}")]
+    #[non_exhaustive]
     Count {
         form: &'static str,
         what: &'static str,
@@ -73,6 +80,7 @@ pub enum AssemblyError {
     },
     /// An array has the wrong length.
     #[error("{what} has {found} numbers, where {expected} are needed")]
+    #[non_exhaustive]
     Length {
         what: String,
         expected: usize,
@@ -83,12 +91,14 @@ pub enum AssemblyError {
     FieldLayout,
     /// A real form was given complex data.
     #[error("`{name}` is complex, but form `{form}` is real; give the form the option `complex`")]
+    #[non_exhaustive]
     ComplexData {
         form: &'static str,
         name: &'static str,
     },
     /// A complex term cannot be stored in a real result.
     #[error("form `{form}` is complex, or has a complex factor, but the result is real")]
+    #[non_exhaustive]
     ComplexTerm { form: &'static str },
     /// A form is taken at a point where it does not live.
     #[error(
@@ -104,6 +114,7 @@ pub enum AssemblyError {
         "form `{form}` takes a derivative of `{name}`, which was given as {given}; interpolate \
          or project it into a space, and pass that function"
     )]
+    #[non_exhaustive]
     NoDerivative {
         form: &'static str,
         name: &'static str,
@@ -114,6 +125,7 @@ pub enum AssemblyError {
         "form `{form}` takes a second derivative of `{name}`, but fields in H(div) and H(curl) \
          have first derivatives only; integrate by parts, or project it into `Discontinuous`"
     )]
+    #[non_exhaustive]
     SecondDerivative {
         form: &'static str,
         name: &'static str,
@@ -123,6 +135,7 @@ pub enum AssemblyError {
         "form `{form}` takes a derivative of `{name}`, which lives on facets and has none in a \
          form; integrate by parts, or use a field on the cells"
     )]
+    #[non_exhaustive]
     FacetFieldDerivative {
         form: &'static str,
         name: &'static str,
@@ -132,6 +145,7 @@ pub enum AssemblyError {
         "form `{form}` is integrated over cells, but uses `{name}`, which lives on facets; put \
          the terms with `{name}` into a form of their own, with `w: FacetPoint`"
     )]
+    #[non_exhaustive]
     FacetFieldInCells {
         form: &'static str,
         name: &'static str,
@@ -141,6 +155,7 @@ pub enum AssemblyError {
         "form `{form}` needs `{name}` at cell {cell}, where it is not defined; define it there, \
          or restrict the form with `.on(..)`"
     )]
+    #[non_exhaustive]
     Undefined {
         form: &'static str,
         name: &'static str,
@@ -148,18 +163,21 @@ pub enum AssemblyError {
     },
     /// The type of the form's `w` does not allow the domain.
     #[error("the `w` of form `{form}` does not allow it to be evaluated on {domain}")]
+    #[non_exhaustive]
     Measure {
         form: &'static str,
         domain: &'static str,
     },
     /// The kind of the form does not give this kind of result.
     #[error("form `{form}` does not give {result}")]
+    #[non_exhaustive]
     Kind {
         form: &'static str,
         result: &'static str,
     },
     /// No function was given for an argument that does not run over basis functions.
     #[error("form `{form}` needs a function for `{name}`")]
+    #[non_exhaustive]
     MissingFunction {
         form: &'static str,
         name: &'static str,
@@ -169,6 +187,7 @@ pub enum AssemblyError {
         "{what} asks for quadrature of degree {degree}, where the limit is {limit}; \
          set a lower `degree`"
     )]
+    #[non_exhaustive]
     DegreeTooHigh {
         what: String,
         degree: usize,
@@ -180,6 +199,7 @@ pub enum AssemblyError {
          `{form}` is evaluated at other points; give all its states one degree, or for values \
          elsewhere make a function with `smooth` or `project`"
     )]
+    #[non_exhaustive]
     OtherPoints {
         form: &'static str,
         name: &'static str,
@@ -194,19 +214,22 @@ pub enum AssemblyError {
     PointLayout,
     /// A position lies beyond the mesh's layout.
     #[error("there is no cell at position {position} in a mesh of {cells} cells")]
+    #[non_exhaustive]
     NoSuchCell { position: usize, cells: usize },
     /// The matrix cannot be indexed with 32 bits.
     #[error(
-        "the matrix needs {size} entries or columns, but its 32-bit indices reach {}; \
+        "the matrix needs at least {size} entries or columns, but its 32-bit indices reach {}; \
          lower the degree or coarsen the mesh",
         u32::MAX
     )]
+    #[non_exhaustive]
     TooManyEntries { size: u128 },
     /// The form couples cells that the pattern does not.
     #[error(
         "form `{form}` couples cells across facets for which the sparsity pattern has no \
          entries; build the pattern from this form"
     )]
+    #[non_exhaustive]
     PatternTooSmall { form: &'static str },
 }
 

@@ -67,6 +67,7 @@ impl Pattern {
         let neighbours = Lists::collect(cells, || pairs.iter().copied());
         drop(pairs);
 
+        check_size(least_size(mesh, test, trial))?;
         let graphs = graphs(test, trial, &neighbours, rows == columns);
         let sizes = graphs.iter().enumerate().map(|(index, graph)| {
             let (f, g) = (&test[index / trial.len()], &trial[index % trial.len()]);
@@ -239,7 +240,29 @@ impl fmt::Debug for Pattern {
     }
 }
 
-fn check_size(size: u128) -> Result<()> {
+/// The entries between functions inside one cell. At a high degree these alone are too many, and
+/// finding the others would exhaust the memory first.
+fn least_size(mesh: &MeshData, test: &[Field], trial: &[Field]) -> u128 {
+    let inside = |fields: &[Field], block: usize| -> u128 {
+        let is_everywhere = |field: &&Field| {
+            let dofs = &field.dofs;
+            dofs.on_facets().is_none() && !dofs.is_global() && dofs.support().is_all()
+        };
+        let count = |field: &Field| {
+            let inner = field.dofs.element(block).entity_dofs(mesh.cell_dim(), 0);
+            (inner.len() * field.components) as u128
+        };
+        fields.iter().filter(is_everywhere).map(count).sum()
+    };
+    let blocks = mesh.layout().blocks.iter().enumerate();
+    blocks
+        .map(|(index, block)| {
+            block.positions.len() as u128 * inside(test, index) * inside(trial, index)
+        })
+        .sum()
+}
+
+pub(super) fn check_size(size: u128) -> Result<()> {
     if size > u128::from(u32::MAX) {
         return Err(AssemblyError::TooManyEntries { size });
     }

@@ -135,8 +135,7 @@ impl<const D: usize, S: Shape> QuadratureState<D, S> {
         self.points.values_mut()
     }
 
-    #[doc(hidden)]
-    pub fn point_values(&self) -> &PointValues {
+    pub(crate) fn point_values(&self) -> &PointValues {
         &self.points
     }
 

@@ -102,7 +102,7 @@ fn check_flat(support: &Cells, block: &Block, element: &Element) -> Result<(), E
         Some(position) => Err(ElementError::CurvedCell {
             family,
             shape,
-            cell: mesh.cell_label(layout.cell_at[position] as usize),
+            cell: mesh.label_of(layout.cell_at[position] as usize),
         }),
         None => Ok(()),
     }
@@ -131,7 +131,7 @@ pub(super) fn inward_normals(
                     return Err(ElementError::BranchingMesh {
                         family: element.name().to_owned(),
                         shape: block.cell_type.shape(),
-                        cell: mesh.cell_label(layout.cell_at[position] as usize),
+                        cell: mesh.label_of(layout.cell_at[position] as usize),
                     });
                 }
                 inward[position] |= *visits << local;

@@ -29,7 +29,7 @@ pub const ABSENT: u32 = u32::MAX;
 
 /// The nodes of one family on a mesh, or on a region of its cells. Cloning is cheap.
 ///
-/// Nodes are numbered as the mesh's [layout](MeshData::layout) first visits them, so that
+/// Nodes are numbered as the mesh's layout first visits them, so that
 /// neighbours are close in memory. Function `i` of a cell belongs to entry `i` of
 /// [`cell_nodes`](Self::cell_nodes). The numbering absorbs the relative orientation of cells as
 /// far as a permutation can, and [`transformation`](Self::transformation) does the rest.
@@ -198,7 +198,7 @@ impl DofMap {
     }
 
     /// The nodes on a facet, its edges and vertices included, in the order of
-    /// [`Element::facet_dofs`]; all [`ABSENT`] if the side's cell is outside the support.
+    /// `Element::facet_dofs`; all [`ABSENT`] if the side's cell is outside the support.
     pub fn facet_nodes(&self, side: Side) -> impl Iterator<Item = u32> + '_ {
         let (element, nodes) = self.cell(side.position as usize);
         element

@@ -107,7 +107,8 @@ fn curved_block(cell_type: CellType) -> Mesh<3> {
 #[test]
 fn the_count_of_nodes_does_not_depend_on_the_geometry() {
     for cell_type in CellType::ALL
-        .into_iter()
+        .iter()
+        .copied()
         .filter(|t| t.shape() == CellShape::Hexahedron)
     {
         let mesh = curved_block(cell_type);

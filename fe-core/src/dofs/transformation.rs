@@ -101,7 +101,7 @@ impl Transformations {
                     let matrix = matrix.ok_or_else(|| ElementError::SingularCell {
                         family: element.name().to_owned(),
                         shape: element.shape(),
-                        cell: mesh.cell_label(layout.cell_at[position] as usize),
+                        cell: mesh.label_of(layout.cell_at[position] as usize),
                     })?;
                     all.indices[position] = all.add(matrix);
                 }

@@ -68,7 +68,8 @@ impl Arrangement {
         let order = quantities().map(Quantity::order).max().unwrap_or(0);
         let has_normals = (quantities().flat_map(Quantity::directions))
             .any(|direction| direction == Direction::Normal);
-        let sets = CellShape::ALL.map(|shape| DofSet::new(dofs.remove(&shape).unwrap_or_default()));
+        let sets =
+            CellShape::EACH.map(|shape| DofSet::new(dofs.remove(&shape).unwrap_or_default()));
         let mut len = 0;
         let ranges: [Vec<_>; 4] = [0, 1, 2, 3].map(|dim| {
             let range = |entity| {
@@ -143,7 +144,7 @@ impl Entity<'_> {
 
 /// The distinct shapes among the entities of a cell, its own included.
 pub(super) fn entity_shapes(cell: CellShape) -> impl Iterator<Item = CellShape> {
-    CellShape::ALL.into_iter().filter(move |&shape| {
+    CellShape::ALL.iter().copied().filter(move |&shape| {
         let dim = shape.dim();
         (0..cell.entities(dim).len()).any(|index| cell.entity_shape(dim, index) == shape)
     })

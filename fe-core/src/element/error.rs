@@ -20,6 +20,7 @@ pub enum ElementError {
         "Lagrange({degree}) is too high a degree on a {shape}, where the limit is {limit}; \
          lower the degree and refine the mesh instead"
     )]
+    #[non_exhaustive]
     DegreeTooHigh {
         /// The shape of the cells.
         shape: CellShape,
@@ -30,6 +31,7 @@ pub enum ElementError {
     },
     /// The family has no element of this degree.
     #[error("{family} does not exist on a {shape}; choose {}", degrees(*lowest, *highest))]
+    #[non_exhaustive]
     UnsupportedDegree {
         /// The family, as it is written in a program.
         family: String,
@@ -46,6 +48,7 @@ pub enum ElementError {
          change the mesh or the family",
         alternatives(supported)
     )]
+    #[non_exhaustive]
     UnsupportedShape {
         /// The family, as it is written in a program.
         family: String,
@@ -60,6 +63,7 @@ pub enum ElementError {
          image of its reference cell; derivatives as degrees of freedom need affine cells, \
          so use a mesh of degree 1"
     )]
+    #[non_exhaustive]
     CurvedCell {
         /// The family, as it is written in a program.
         family: String,
@@ -74,6 +78,7 @@ pub enum ElementError {
          freedom are derivatives along the axes, so use a mesh in {} dimensions",
         shape.dim()
     )]
+    #[non_exhaustive]
     EmbeddedMesh {
         /// The family, as it is written in a program.
         family: String,
@@ -87,6 +92,7 @@ pub enum ElementError {
         "{family} does not fit a mesh that branches: cell {cell}, a {shape}, is the third at one \
          facet, which then has no single normal; put a space on each branch"
     )]
+    #[non_exhaustive]
     BranchingMesh {
         /// The family, as it is written in a program.
         family: String,
@@ -100,6 +106,7 @@ pub enum ElementError {
         "the degrees of freedom of {family} do not determine a function on cell {cell}, a {shape}; \
          improve the shape of the cell, or choose other degrees of freedom"
     )]
+    #[non_exhaustive]
     SingularCell {
         /// The family, as it is written in a program.
         family: String,
@@ -114,6 +121,7 @@ pub enum ElementError {
          mapping, and the same degrees of freedom on the entities that they share",
         shapes[0], shapes[1]
     )]
+    #[non_exhaustive]
     MismatchedShapes {
         /// The family, as it is written in a program.
         family: String,
@@ -122,6 +130,7 @@ pub enum ElementError {
     },
     /// The parts of a definition contradict one another.
     #[error("the definition of {family} on a {shape} is invalid: {reason}")]
+    #[non_exhaustive]
     InvalidDefinition {
         /// The name in the definition.
         family: String,
@@ -136,6 +145,7 @@ pub enum ElementError {
          {dofs} degrees of freedom of which {independent} are independent on that space; \
          the three numbers must be equal"
     )]
+    #[non_exhaustive]
     NotUnisolvent {
         /// The name in the definition.
         family: String,
@@ -154,6 +164,7 @@ pub enum ElementError {
          rotated, its degrees of freedom are not combinations of those before; \
          place them symmetrically on the {entity}"
     )]
+    #[non_exhaustive]
     NotOrientable {
         /// The name in the definition.
         family: String,
@@ -167,6 +178,7 @@ pub enum ElementError {
         "{family} on {cells} cells has too many degrees of freedom to number with 32 bits; \
          lower the degree or coarsen the mesh"
     )]
+    #[non_exhaustive]
     TooManyDofs {
         /// The family, as it is written in a program.
         family: String,

@@ -160,12 +160,12 @@ impl Element {
 
     /// Whether the degrees of freedom are the values at [`points`](Self::points), and turning an
     /// entity only reorders them.
-    pub fn is_nodal(&self) -> bool {
+    pub(crate) fn is_nodal(&self) -> bool {
         self.nodal
     }
 
     /// The highest derivative in a degree of freedom: 0, 1 or 2.
-    pub fn dof_order(&self) -> usize {
+    pub(crate) fn dof_order(&self) -> usize {
         self.dofs.order
     }
 
@@ -197,18 +197,18 @@ impl Element {
     }
 
     /// The functions that belong to an entity, without those of its own edges and vertices.
-    pub fn entity_dofs(&self, dim: usize, index: usize) -> Range<usize> {
+    pub(crate) fn entity_dofs(&self, dim: usize, index: usize) -> Range<usize> {
         self.dofs.ranges[dim][index].clone()
     }
 
     /// The functions that belong to a facet or to its edges and vertices, in ascending order. They
     /// determine what the [`continuity`](Self::continuity) names; a discontinuous element has none.
-    pub fn facet_dofs(&self, facet: usize) -> &[usize] {
+    pub(crate) fn facet_dofs(&self, facet: usize) -> &[usize] {
         &self.dofs.closures[facet]
     }
 
     /// Whether both have the same functions and degrees of freedom, in the same order.
-    pub fn same_as(&self, other: &Self) -> bool {
+    pub(crate) fn same_as(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
             || self.mapping == other.mapping && self.bases == other.bases && self.dofs == other.dofs
     }

@@ -104,6 +104,9 @@ impl Polynomials {
     }
 
     fn complete(shape: CellShape, degree: usize, components: usize) -> Self {
+        if let Some(faulty) = Self::too_large(shape, degree, components) {
+            return faulty;
+        }
         let len = components * Basis::orthonormal(shape, degree).len();
         Self {
             shape,
@@ -114,6 +117,17 @@ impl Polynomials {
         }
     }
 
+    /// What stands for a space of too high a degree, whose matrices would exhaust the memory.
+    fn too_large(shape: CellShape, degree: usize, components: usize) -> Option<Self> {
+        let limit = super::Lagrange::max_degree(shape);
+        (shape.dim() > 0 && degree > limit).then(|| Self {
+            fault: Some(format!(
+                "a space has degree {degree}, but the highest on a {shape} is {limit}"
+            )),
+            ..Self::complete(shape, 0, components)
+        })
+    }
+
     /// `functions` gives the components of one function after another.
     fn span(
         shape: CellShape,
@@ -121,6 +135,9 @@ impl Polynomials {
         components: usize,
         functions: &dyn Fn([f64; 3]) -> Vec<f64>,
     ) -> Self {
+        if let Some(faulty) = Self::too_large(shape, degree, components) {
+            return faulty;
+        }
         // With points to spare, so that a function of too high a degree leaves a residual.
         let rule = Rule::new(shape, 2 * degree + 4);
         let modes = weighted_modes(shape, degree, &rule);

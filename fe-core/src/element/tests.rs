@@ -8,7 +8,7 @@ use crate::reference::{CellType, Rule};
 fn elements() -> impl Iterator<Item = (String, Arc<Element>)> {
     let families = (1..=6).map(|degree| Box::new(Lagrange(degree)) as Box<dyn Family>);
     families.flat_map(|family| {
-        CellShape::ALL.map(|shape| {
+        CellShape::EACH.map(|shape| {
             (
                 format!("{family:?} on a {shape}"),
                 family.element(shape).unwrap(),
@@ -89,7 +89,7 @@ fn every_entity_has_the_nodes_of_its_own_shape() {
 
 #[test]
 fn low_degrees_have_the_nodes_of_the_cell_types() {
-    for cell_type in CellType::ALL.into_iter().filter(|t| t.degree() <= 2) {
+    for cell_type in CellType::ALL.iter().copied().filter(|t| t.degree() <= 2) {
         let element = Lagrange(cell_type.degree())
             .element(cell_type.shape())
             .unwrap();
@@ -143,7 +143,7 @@ fn interpolation_is_well_conditioned() {
 
 #[test]
 fn the_highest_degrees_keep_their_accuracy() {
-    for shape in CellShape::ALL {
+    for &shape in CellShape::ALL {
         let degree = Lagrange::max_degree(shape);
         let element = Lagrange(degree).element(shape).unwrap();
         let f = |xi: [f64; 3]| {

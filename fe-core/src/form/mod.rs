@@ -32,13 +32,15 @@ use crate::shape::{Point, Scalar};
 use crate::space::{SpaceError, pad};
 
 pub use assembler::Assembler;
-#[doc(hidden)]
-pub use functional::has_value;
 pub use lift::InParts;
-#[doc(hidden)]
-pub use lift::{ActsBetween, ActsOn, TakesInBlock, TakesInPart, TakesInParts};
 pub use point::{Jet, Jets, PointData};
 pub use region::{Join, Placed, Region};
+
+/// For [`crate::internal`].
+pub(crate) mod internal {
+    pub use super::functional::has_value;
+    pub use super::lift::{ActsBetween, ActsOn, TakesInBlock, TakesInPart, TakesInParts};
+}
 
 /// A form a(u, v), linear in a trial function of shape `U` and a test function of shape `V`.
 pub type BilinearForm<const D: usize, U = Scalar, V = U, W = Placed, T = f64> =
@@ -105,8 +107,7 @@ impl FormError {
 }
 
 impl<const D: usize, A, W, T> Form<D, A, W, T> {
-    #[doc(hidden)]
-    pub fn from_kernel(kernel: Kernel, coefficients: Vec<Coefficient>) -> Self {
+    pub(crate) fn from_kernel(kernel: Kernel, coefficients: Vec<Coefficient>) -> Self {
         let scale = Complex64::ONE;
         Self::from_terms(vec![Term {
             kernel,
@@ -157,8 +158,7 @@ impl<const D: usize, A, W, T> Form<D, A, W, T> {
         self.clone().cast()
     }
 
-    #[doc(hidden)]
-    pub fn terms(&self) -> &[Term] {
+    pub(crate) fn terms(&self) -> &[Term] {
         &self.terms
     }
 
@@ -170,8 +170,7 @@ impl<const D: usize, A, W, T> Form<D, A, W, T> {
     }
 
     /// The same terms under another type, which the caller has shown to suit them.
-    #[doc(hidden)]
-    pub fn cast<const E: usize, B, X, N>(self) -> Form<E, B, X, N> {
+    pub(crate) fn cast<const E: usize, B, X, N>(self) -> Form<E, B, X, N> {
         Form::from_terms(self.terms)
     }
 }

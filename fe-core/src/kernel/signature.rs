@@ -80,7 +80,7 @@ pub struct Slot {
     pub side: usize,
     /// The component, counted row by row.
     pub component: usize,
-    /// See [`DERIVATIVES`].
+    /// See [`DERIVATIVES`](super::DERIVATIVES).
     pub derivative: usize,
     /// Whether this is the imaginary part. Basis functions are real.
     pub imaginary: bool,

@@ -112,7 +112,13 @@ impl Attributes {
     }
 
     /// Keeps the last array of each name, and holds it to the number of nodes or elements.
-    pub fn finish(&mut self, nodes: usize, elements: [usize; 4]) -> Result<(), MeshError> {
+    /// With `pad`, NaN fills one that ends early.
+    pub fn finish(
+        &mut self,
+        nodes: usize,
+        elements: [usize; 4],
+        pad: bool,
+    ) -> Result<(), MeshError> {
         let lists = self.elements.iter_mut().zip(elements);
         for (list, count) in lists.chain([(&mut self.nodes, nodes)]) {
             list.reverse();
@@ -120,7 +126,8 @@ impl Attributes {
             list.dedup_by(|a, b| a.name == b.name);
             for array in list {
                 let (len, components) = (array.values.len(), array.components);
-                if components == 0 || len % components != 0 || len / components > count {
+                let fits = |rows| rows == count || (pad && rows < count);
+                if components == 0 || len % components != 0 || !fits(len / components) {
                     return Err(MeshError::InvalidData {
                         name: array.name.clone(),
                         reason: format!(
@@ -207,14 +214,14 @@ impl MeshData {
     /// The index of the node that has this number in the file: the inverse of
     /// [`node_label`](Self::node_label).
     pub fn node_with_label(&self, label: u64) -> Option<usize> {
-        let label_of = |node| self.node_label(node);
+        let label_of = |node| self.label_of_node(node);
         find_label(&self.label_order.nodes, self.node_count(), label_of, label)
     }
 
     /// The index of the cell that has this number in the file: the inverse of
     /// [`cell_label`](Self::cell_label).
     pub fn cell_with_label(&self, label: u64) -> Option<usize> {
-        let label_of = |cell| self.cell_label(cell);
+        let label_of = |cell| self.label_of(cell);
         find_label(&self.label_order.cells, self.cell_count(), label_of, label)
     }
 
@@ -241,6 +248,7 @@ impl MeshData {
     /// The file's cell data of this name on a group of any dimension, in the order of
     /// [`group_elements`](Self::group_elements).
     pub fn group_data(&self, group: &Group, name: &str) -> Result<DataArray, MeshError> {
+        let group = self.own_group(group)?;
         let arrays = self.source.attributes.elements.get(group.dim);
         let array = find_array(arrays.map_or(&[], Vec::as_slice), "cell", name)?;
         Ok(array.select(group.members.iter().map(|&element| element as usize)))

@@ -72,8 +72,7 @@ impl MeshBuilder {
 
     /// Gives an empty builder `count` nodes, labelled by their indices, unless a coordinate is not
     /// finite. Several threads call `decode(first, points)`, which fills in those from `first` on.
-    #[doc(hidden)]
-    pub fn decode_nodes(
+    pub(crate) fn decode_nodes(
         &mut self,
         count: usize,
         decode: impl Fn(usize, &mut [[f64; 3]]) + Sync,
@@ -144,8 +143,7 @@ impl MeshBuilder {
     ///
     /// `decode(first, labels, nodes)` fills the slices from element `first` on, and returns how
     /// many elements it wrote. The first call that leaves some out ends the run.
-    #[doc(hidden)]
-    pub fn decode_elements(
+    pub(crate) fn decode_elements(
         &mut self,
         cell_type: CellType,
         most: usize,
@@ -189,14 +187,13 @@ impl MeshBuilder {
 
     /// Adds point data: `components` numbers for each node, in the order of their indices.
     ///
-    /// NaN stands for no value, and fills an array that ends early. A later array replaces an
-    /// earlier one of the same name.
+    /// NaN stands for no value. A later array replaces an earlier one of the same name.
     pub fn add_point_data(&mut self, name: &str, components: usize, values: Vec<f64>) {
         self.attributes.add(None, name, components, values.into());
     }
 
     /// Like [`add_point_data`](Self::add_point_data), for the elements of one dimension in the
-    /// order in which they are added. Panics if `dim` is above 3.
+    /// order in which they are added.
     pub fn add_element_data(
         &mut self,
         dim: usize,
@@ -204,13 +201,19 @@ impl MeshBuilder {
         components: usize,
         values: Vec<f64>,
     ) {
+        if dim > 3 {
+            self.fault.get_or_insert(MeshError::InvalidData {
+                name: name.to_owned(),
+                reason: format!("it is for elements of dimension {dim}, but the highest is 3"),
+            });
+            return;
+        }
         self.attributes
             .add(Some(dim), name, components, values.into());
     }
 
     /// Element data of one component, as values and how often each is repeated.
-    #[doc(hidden)]
-    pub fn add_element_runs(&mut self, dim: usize, name: &str, runs: Vec<(f64, usize)>) {
+    pub(crate) fn add_element_runs(&mut self, dim: usize, name: &str, runs: Vec<(f64, usize)>) {
         self.attributes
             .add(Some(dim), name, 1, Values::of_runs(runs));
     }
@@ -302,7 +305,8 @@ impl MeshBuilder {
             .markers
             .retain(|markers| markers.dim <= cell_dim);
         let counts = self.elements.each_ref().map(CellList::len);
-        self.attributes.finish(self.points.len(), counts)?;
+        self.attributes
+            .finish(self.points.len(), counts, self.stored.pads_data)?;
         let cells = std::mem::take(&mut self.elements[cell_dim]);
         let [vertices, edges, faces, _] = self.elements;
         let tagged = [vertices, edges, faces];

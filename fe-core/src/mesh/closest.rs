@@ -26,14 +26,13 @@ pub struct Closest {
     /// a curve or a surface, those of its foot. Where the map cannot be continued so far, they are
     /// those of the closest point of the cell.
     pub xi: [f64; 3],
-    /// The distance from the cell; zero if that [holds](MeshData::locate) the point.
+    /// The distance from the cell; zero if that holds the point.
     pub distance: f64,
 }
 
 impl MeshData {
     /// The closest cell that is `allowed` and within `reach` of a point, curved sides and all.
-    #[doc(hidden)]
-    pub fn closest(
+    pub(crate) fn closest(
         &self,
         x: [f64; 3],
         reach: f64,

@@ -205,8 +205,6 @@ pub(super) fn check_size(nodes: usize, cells: usize) -> Result<(), MeshError> {
 }
 
 /// What a [`Mesh`](super::Mesh) refers to: everything that does not need its dimension in a type.
-///
-/// Methods that take the index of a cell or a node panic if there is none such, as a slice does.
 pub struct MeshData {
     pub(super) source: Source,
     space_dim: usize,
@@ -333,31 +331,26 @@ impl MeshData {
         &self.source.points
     }
 
-    /// The type of a cell.
     #[inline]
-    pub fn cell_type(&self, cell: usize) -> CellType {
+    pub(crate) fn type_of(&self, cell: usize) -> CellType {
         self.source.cells.cell_type(cell)
     }
 
-    /// The indices of a cell's nodes, in Gmsh's order.
     #[inline]
-    pub fn cell_nodes(&self, cell: usize) -> &[u32] {
+    pub(crate) fn nodes_of(&self, cell: usize) -> &[u32] {
         self.source.cells.nodes(cell)
     }
 
-    /// A cell's number in the file, or its index if the mesh came from arrays.
-    pub fn cell_label(&self, cell: usize) -> u64 {
+    pub(crate) fn label_of(&self, cell: usize) -> u64 {
         self.source.cells.label(cell)
     }
 
     /// The label of the cell at a position, for messages.
-    #[doc(hidden)]
-    pub fn label_at(&self, position: usize) -> u64 {
-        self.cell_label(self.layout().cell_at[position] as usize)
+    pub(crate) fn label_at(&self, position: usize) -> u64 {
+        self.label_of(self.layout().cell_at[position] as usize)
     }
 
-    /// A node's number in the file, or its index if the mesh came from arrays.
-    pub fn node_label(&self, node: usize) -> u64 {
+    pub(crate) fn label_of_node(&self, node: usize) -> u64 {
         self.source.node_label(node)
     }
 
@@ -381,8 +374,7 @@ impl MeshData {
 
     /// The order in which computations visit the cells, built on first use.
     #[inline]
-    #[doc(hidden)]
-    pub fn layout(&self) -> &Layout {
+    pub(crate) fn layout(&self) -> &Layout {
         get_or_build(&self.layout, || self.lay_out())
     }
 
@@ -397,14 +389,12 @@ impl MeshData {
     }
 
     /// The numbering of the entities of a dimension up to 3, built on first use.
-    #[doc(hidden)]
-    pub fn entities(&self, dim: usize) -> &Entities {
+    pub(crate) fn entities(&self, dim: usize) -> &Entities {
         get_or_build(&self.entities[dim], || Entities::new(self.layout(), dim))
     }
 
     /// The cells on each facet, built on first use.
-    #[doc(hidden)]
-    pub fn facet_sides(&self) -> &FacetSides {
+    pub(crate) fn facet_sides(&self) -> &FacetSides {
         let facets = self.entities(self.cell_dim - 1);
         self.facet_sides.get_or_init(|| FacetSides::new(facets))
     }

@@ -115,14 +115,14 @@ mod tests {
         let labels: Vec<u64> = (1..=6000).collect();
         builder.add_elements(&labels, cell_type, mesh.source.cells.all_nodes(), &[1]);
         for cell in (0..6000).step_by(100) {
-            let mut nodes = mesh.cell_nodes(cell).to_vec();
+            let mut nodes = mesh.nodes_of(cell).to_vec();
             nodes.rotate_left(1 + cell % 3);
             builder.add_element(9000 + cell as u64, cell_type, &nodes, &[2]);
         }
         let built = builder.build::<3>().unwrap();
         let sizes: Vec<_> = built.groups().iter().map(|group| group.len()).collect();
         assert_eq!((built.cell_count(), sizes), (6000, vec![6000, 60]));
-        assert_eq!(built.cell_label(5999), 6000);
+        assert_eq!(built.label_of(5999), 6000);
         assert_eq!(built.layout().cell_at, mesh.layout().cell_at);
         assert!(built.layout().blocks[0].affine);
     }

@@ -96,9 +96,13 @@ impl EntitySet {
 
     /// Each edge or vertex as seen from every cell that has it, in increasing order. A field that
     /// lives on only some of those cells still finds its unknowns there.
-    #[doc(hidden)]
-    pub fn occurrences(&self) -> &[LocalEntity] {
+    pub(crate) fn occurrences(&self) -> &[LocalEntity] {
         &self.occurrences
+    }
+
+    /// Whether the set holds nodes that are no vertices.
+    pub(super) fn has_other_nodes(&self) -> bool {
+        !self.other_nodes.is_empty()
     }
 
     /// The user's indices of the nodes in the set, or on its edges, in increasing order.
@@ -209,11 +213,11 @@ impl MeshData {
         let (mut elements, mut found) = (std::collections::BTreeMap::new(), Vec::new());
         for entity in entities {
             let cell = self.layout().cell_at[entity.position as usize] as usize;
-            let key = (self.cell_type(cell), usize::from(entity.index));
+            let key = (self.type_of(cell), usize::from(entity.index));
             let (_, local) = elements
                 .entry(key)
                 .or_insert_with(|| entity_element(key.0, dim, key.1));
-            found.extend(local.iter().map(|&n| self.cell_nodes(cell)[n]));
+            found.extend(local.iter().map(|&n| self.nodes_of(cell)[n]));
         }
         found
     }

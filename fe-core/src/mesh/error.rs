@@ -15,6 +15,7 @@ pub enum MeshError {
     NoCells,
     /// The indices would overflow.
     #[error("the mesh has more than {limit} {what}; split it into parts")]
+    #[non_exhaustive]
     TooLarge {
         /// Cells or nodes.
         what: &'static str,
@@ -26,6 +27,7 @@ pub enum MeshError {
         "{len} node indices do not make whole {cell_type:?} cells of {} nodes each; check the \
          cell type and the array", .cell_type.node_count()
     )]
+    #[non_exhaustive]
     ArrayLength {
         /// The length of the array.
         len: usize,
@@ -37,6 +39,7 @@ pub enum MeshError {
         "element {element} lists {found} nodes, but a {cell_type:?} has {}; check its type",
         .cell_type.node_count()
     )]
+    #[non_exhaustive]
     NodeCount {
         /// The element's label.
         element: u64,
@@ -50,6 +53,7 @@ pub enum MeshError {
         "element {element} refers to node index {index}, but there are only {count} nodes; \
          indices count from 0"
     )]
+    #[non_exhaustive]
     MissingNode {
         /// The element's label.
         element: u64,
@@ -63,6 +67,7 @@ pub enum MeshError {
         "cell {cell} lists node {node} twice; correct its nodes, or give a collapsed cell the \
          type of its true shape"
     )]
+    #[non_exhaustive]
     RepeatedNode {
         /// The cell's label.
         cell: u64,
@@ -71,6 +76,7 @@ pub enum MeshError {
     },
     /// A coordinate is NaN or infinite.
     #[error("node {node} has a coordinate that is {value}; every coordinate must be finite")]
+    #[non_exhaustive]
     NonFiniteCoordinate {
         /// The node's label.
         node: u64,
@@ -79,6 +85,7 @@ pub enum MeshError {
     },
     /// Two cells have the same vertices.
     #[error("cells {first} and {second} have the same vertices; remove one of them")]
+    #[non_exhaustive]
     DuplicateCell {
         /// The label of the earlier cell.
         first: u64,
@@ -90,6 +97,7 @@ pub enum MeshError {
         "cell {cell} is flat: its nodes {nodes:?} span zero {}; remove the cell or move its nodes",
         ["length", "area", "volume"][.dim.saturating_sub(1).min(2)]
     )]
+    #[non_exhaustive]
     FlatCell {
         /// The cell's label.
         cell: u64,
@@ -103,6 +111,7 @@ pub enum MeshError {
         "cell {cell} is folded (det J changes sign inside it); check that its nodes {nodes:?} are \
          in Gmsh's order, and that it is not concave or too strongly curved"
     )]
+    #[non_exhaustive]
     FoldedCell {
         /// The cell's label.
         cell: u64,
@@ -114,6 +123,7 @@ pub enum MeshError {
         "moving the nodes turned cell {cell} over, so that it overlaps its neighbour \
          {neighbour}; move them less, or use a map that is one-to-one"
     )]
+    #[non_exhaustive]
     Tangled {
         /// The label of the cell that was turned over.
         cell: u64,
@@ -122,6 +132,7 @@ pub enum MeshError {
     },
     /// The mesh does not fit in the space asked for.
     #[error("the mesh needs {needed} dimensions, not {asked}: {reason}; use `Mesh<{needed}>`")]
+    #[non_exhaustive]
     Dimension {
         /// The dimension of the mesh's type.
         asked: usize,
@@ -132,6 +143,7 @@ pub enum MeshError {
     },
     /// The arguments of a generator describe no mesh.
     #[error("cannot generate the mesh: {reason}")]
+    #[non_exhaustive]
     CannotGenerate {
         /// What is wrong, and what is allowed.
         reason: String,
@@ -141,6 +153,7 @@ pub enum MeshError {
     Outline(#[from] super::OutlineError),
     /// No group of the dimension asked for has this name or number.
     #[error("the mesh has no group of {kind} {group}; {hint}")]
+    #[non_exhaustive]
     UnknownGroup {
         /// The name or number asked for.
         group: String,
@@ -151,6 +164,7 @@ pub enum MeshError {
     },
     /// A group of this dimension already has the name.
     #[error("the mesh already has a group of {kind} named \"{name}\"; choose another name")]
+    #[non_exhaustive]
     GroupExists {
         /// The name.
         name: String,
@@ -159,6 +173,7 @@ pub enum MeshError {
     },
     /// No markers are attached under this name.
     #[error("the mesh has no markers named \"{name}\"; those that it has are {known:?}")]
+    #[non_exhaustive]
     UnknownMarkers {
         /// The name asked for.
         name: String,
@@ -170,6 +185,7 @@ pub enum MeshError {
         "the markers \"{name}\" hold the value {value:?}, which is no `{asked}`; ask for the type \
          with which they were attached, or for `String`"
     )]
+    #[non_exhaustive]
     MarkerType {
         /// The name of the markers.
         name: String,
@@ -183,6 +199,7 @@ pub enum MeshError {
         "the markers lie on entities of dimension {markers}, but the region has dimension \
          {region}; cells, facets, edges and vertices each need markers of their own"
     )]
+    #[non_exhaustive]
     MarkerDimension {
         /// The dimension of the marked entities.
         markers: usize,
@@ -191,6 +208,7 @@ pub enum MeshError {
     },
     /// The mesh has no point data, or no cell data, of this name.
     #[error("the mesh has no {kind} data named \"{name}\"; its {kind} data are {known:?}")]
+    #[non_exhaustive]
     UnknownData {
         /// The name asked for.
         name: String,
@@ -201,6 +219,7 @@ pub enum MeshError {
     },
     /// Point or cell data do not suit the mesh or their use.
     #[error("cannot use the array \"{name}\": {reason}")]
+    #[non_exhaustive]
     InvalidData {
         /// The array's name.
         name: String,
@@ -213,8 +232,23 @@ pub enum MeshError {
         /// What was asked for, and what to try.
         reason: String,
     },
+    /// A cell or a node does not exist.
+    #[error(
+        "there is no {what} of index {index}: there are {count}, counted from 0; for a number in \
+         the file, `{what}_with_label` gives the index"
+    )]
+    #[non_exhaustive]
+    OutOfRange {
+        /// "cell" or "node".
+        what: &'static str,
+        /// The index given.
+        index: usize,
+        /// How many there are.
+        count: usize,
+    },
     /// The arguments of a selection make no sense.
     #[error("cannot make the selection: {reason}")]
+    #[non_exhaustive]
     InvalidSelection {
         /// What is wrong, and what is allowed.
         reason: String,
@@ -225,6 +259,7 @@ pub enum MeshError {
          of the cells ({count} of the group's elements are not); embed it in the meshed domain, \
          merge coincident nodes, or select by position"
     )]
+    #[non_exhaustive]
     DetachedElement {
         /// The group's name or number.
         group: String,
@@ -242,6 +277,7 @@ pub enum MeshError {
         "the facet with vertices {vertices:?} of cell {cell} is on the boundary, so it has no \
          second side; select interior facets only"
     )]
+    #[non_exhaustive]
     NotInterior {
         /// The label of the facet's cell.
         cell: u64,
@@ -253,6 +289,7 @@ pub enum MeshError {
         "cells {cells:?} all meet at the facet with vertices {vertices:?}, so it has no plus and \
          minus side; leave it out with `interior_facets_where`, or use `Cells::interface`"
     )]
+    #[non_exhaustive]
     NonManifold {
         /// The labels of the cells.
         cells: Vec<u64>,
@@ -261,14 +298,15 @@ pub enum MeshError {
     },
     /// The two regions of an interface share a cell.
     #[error("cell {cell} is in both regions; an interface lies between regions that share no cell")]
+    #[non_exhaustive]
     OverlappingRegions {
         /// The label of a shared cell.
         cell: u64,
     },
     /// A region was used with another mesh than its own.
     #[error(
-        "the region belongs to another mesh; select it again from this one (a moved or regrouped \
-         copy is a new mesh)"
+        "the region or group belongs to another mesh; select it again from this one (a moved or \
+         regrouped copy is a new mesh)"
     )]
     DifferentMeshes,
 }

@@ -121,18 +121,28 @@ pub(super) struct Occurrence {
 
 impl MeshData {
     /// The type and the node indices of each element of one of this mesh's groups.
-    pub fn group_elements(&self, group: &Group) -> impl Iterator<Item = (CellType, &[u32])> {
+    pub fn group_elements(
+        &self,
+        group: &Group,
+    ) -> Result<impl Iterator<Item = (CellType, &[u32])>, MeshError> {
+        let group = self.own_group(group)?;
         let list = match self.source.tagged.get(group.dim) {
             Some(list) if group.dim < self.cell_dim() => list,
             _ => &self.source.cells,
         };
         let members = group.members.iter();
-        members.map(|&element| {
+        Ok(members.map(|&element| {
             (
                 list.cell_type(element as usize),
                 list.nodes(element as usize),
             )
-        })
+        }))
+    }
+
+    /// The group, if it is one of this mesh's. The members of another mesh's mean nothing here.
+    pub(super) fn own_group(&self, group: &Group) -> Result<&Group, MeshError> {
+        let own = self.groups().iter().find(|&own| std::ptr::eq(own, group));
+        own.ok_or(MeshError::DifferentMeshes)
     }
 
     /// What entities of a dimension are called here, which is also the method that selects them.
@@ -281,7 +291,7 @@ impl MeshData {
     /// cell. On a curve or a surface, the cell's own node order stands in for that of space.
     pub(super) fn points_outward(&self, side: Side, vertices: &[u32]) -> bool {
         let (layout, position) = (self.layout(), side.position as usize);
-        let nodes = self.cell_nodes(layout.cell_at[position] as usize);
+        let nodes = self.nodes_of(layout.cell_at[position] as usize);
         let is_at = |vertex| nodes.iter().position(|node| node == vertex);
         let local: Vec<u8> = vertices.iter().filter_map(is_at).map(|v| v as u8).collect();
         let mut x: Vec<_> = layout.coordinates(position).collect();

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::{
-    Cells, Layout, MeshData,
+    Layout, MeshData,
     geometry::{
         Bounds, Jacobian, Vec3, add_scaled, combine, dot, max_norm, recentre, rounding, sub,
     },
@@ -127,8 +127,7 @@ impl MeshData {
     /// if `x` is outside the mesh, or off a curve or a surface.
     ///
     /// A point within about 1e-10 cell sizes of a cell is in it. The first call builds an index.
-    #[doc(hidden)]
-    pub fn locate(&self, x: [f64; 3]) -> Option<(usize, [f64; 3])> {
+    pub(crate) fn locate(&self, x: [f64; 3]) -> Option<(usize, [f64; 3])> {
         self.locate_among(x, &|_| true)
     }
 
@@ -163,15 +162,6 @@ impl MeshData {
             let mut starts = starts.map(|&node| add_scaled(node, 0.01, sub(centroid, node)));
             Some((*position, starts.find_map(|start| map.solve(start))?))
         })
-    }
-}
-
-impl Cells {
-    /// As [`MeshData::locate`], among these cells only.
-    #[doc(hidden)]
-    pub fn locate(&self, x: [f64; 3]) -> Option<(usize, [f64; 3])> {
-        self.mesh()
-            .locate_among(x, &|position| self.contains(position))
     }
 }
 

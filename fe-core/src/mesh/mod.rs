@@ -1,7 +1,7 @@
 //! Meshes and their regions.
 //!
-//! A [`Mesh`] keeps the user's numbering of nodes and cells. Computations visit the cells in
-//! another order, its [`Layout`]; a cell's index in that order is its *position*.
+//! A [`Mesh`] keeps the user's numbering of nodes and cells: an *index* counts from 0 in that order,
+//! and a *label* is the number in the file.
 //!
 //! ```
 //! use fe_core::{mesh::Mesh, reference::CellType};
@@ -13,6 +13,10 @@
 //! # Ok::<(), fe_core::mesh::MeshError>(())
 //! ```
 
+// Computations visit the cells in another order, the `Layout`. A cell's index there is its
+// *position*.
+
+mod access;
 mod algebra;
 mod attributes;
 mod bernstein;
@@ -49,27 +53,28 @@ use std::{ops::Deref, sync::Arc};
 
 pub use attributes::DataArray;
 pub use builder::MeshBuilder;
-#[doc(hidden)]
-pub use closest::Closest;
 pub use data::MeshData;
-#[doc(hidden)]
-pub use entities::{Entities, FacetSides, Side};
 pub use entity_set::EntitySet;
-#[doc(hidden)]
-pub use entity_set::LocalEntity;
 pub use error::MeshError;
 pub use generate::{Diagonal, Extrusion, Mesher, Outline, OutlineError};
 pub use groups::{Group, GroupId};
-#[doc(hidden)]
-pub use layout::{Block, Layout};
-#[doc(hidden)]
-pub use markers::StoredMarkers;
 pub use markers::{Markable, MarkedEntity, MarkerValue, Markers};
 pub use position::Position;
 pub(crate) use refine::Relation;
 pub use refine::{Carry, MarkedCells, RefineError, Refinement, mark_dorfler};
 pub use regions::{Cells, Facets, InteriorFacets};
 pub(crate) use schedule::Schedule;
+
+pub(crate) use internal::*;
+
+/// For [`crate::internal`].
+pub(crate) mod internal {
+    pub use super::closest::Closest;
+    pub use super::entities::{Entities, FacetSides, Side};
+    pub use super::entity_set::LocalEntity;
+    pub use super::layout::{Block, Layout};
+    pub use super::markers::StoredMarkers;
+}
 
 use crate::reference::CellType;
 use cell_list::CellList;
@@ -115,13 +120,8 @@ impl<const D: usize> Mesh<D> {
     }
 
     /// The mesh without its dimension in the type.
-    pub fn data(&self) -> &Arc<MeshData> {
+    pub(crate) fn data(&self) -> &Arc<MeshData> {
         &self.0
-    }
-
-    /// The coordinates of a node.
-    pub fn point(&self, node: usize) -> [f64; D] {
-        truncate(self.points()[node])
     }
 
     /// A copy with every node moved by `map`, with the same numbering and groups.
@@ -152,7 +152,7 @@ impl<const D: usize> Deref for Mesh<D> {
 
 impl AnyMesh {
     /// The mesh without its dimension in the type.
-    pub fn data(&self) -> &Arc<MeshData> {
+    pub(crate) fn data(&self) -> &Arc<MeshData> {
         match self {
             Self::D1(mesh) => mesh.data(),
             Self::D2(mesh) => mesh.data(),

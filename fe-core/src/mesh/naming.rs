@@ -66,7 +66,7 @@ impl MeshData {
         let mut elements = BTreeMap::new();
         let tag = |entity: &LocalEntity| {
             let cell = self.layout().cell_at[entity.position as usize] as usize;
-            let key = (self.cell_type(cell), usize::from(entity.index));
+            let key = (self.type_of(cell), usize::from(entity.index));
             let local = elements
                 .entry(key)
                 .or_insert_with(|| entity_element(key.0, dim, key.1));

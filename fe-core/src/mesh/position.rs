@@ -10,8 +10,7 @@ pub struct Position {
 }
 
 impl Position {
-    #[doc(hidden)]
-    pub fn new(x: [f64; 3], dim: usize) -> Self {
+    pub(crate) fn new(x: [f64; 3], dim: usize) -> Self {
         Self { x, dim }
     }
 

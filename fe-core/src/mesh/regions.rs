@@ -29,7 +29,7 @@ pub struct Cells {
 
 impl Cells {
     /// All the cells of a mesh.
-    pub fn all(mesh: &Arc<MeshData>) -> Self {
+    pub(crate) fn all(mesh: &Arc<MeshData>) -> Self {
         Self {
             mesh: mesh.clone(),
             subset: None,
@@ -45,14 +45,12 @@ impl Cells {
     }
 
     /// No cells: the share of a rank, or the support of a field on facets.
-    #[doc(hidden)]
-    pub fn none(mesh: &Arc<MeshData>) -> Self {
+    pub(crate) fn none(mesh: &Arc<MeshData>) -> Self {
         Self::new(mesh, Vec::new())
     }
 
     /// The cells at these positions of the layout, unless there are none.
-    #[doc(hidden)]
-    pub fn at_positions(mesh: &Arc<MeshData>, positions: Vec<u32>) -> Option<Self> {
+    pub(crate) fn at_positions(mesh: &Arc<MeshData>, positions: Vec<u32>) -> Option<Self> {
         let exist = positions.iter().all(|&p| (p as usize) < mesh.cell_count());
         (exist && !positions.is_empty()).then(|| Self::new(mesh, positions))
     }
@@ -65,8 +63,7 @@ impl Cells {
     }
 
     /// The positions of the cells, in increasing order.
-    #[doc(hidden)]
-    pub fn positions(&self) -> &[u32] {
+    pub(crate) fn positions(&self) -> &[u32] {
         let all = || (0..self.mesh.cell_count() as u32).collect();
         match &self.subset {
             Some(positions) => positions,
@@ -88,8 +85,7 @@ impl Cells {
     }
 
     /// Whether the cell at a position is one of these.
-    #[doc(hidden)]
-    pub fn contains(&self, position: usize) -> bool {
+    pub(crate) fn contains(&self, position: usize) -> bool {
         let find = |set: &Arc<[u32]>| set.binary_search(&(position as u32)).is_ok();
         position < self.mesh.cell_count() && self.subset.as_ref().is_none_or(find)
     }
@@ -178,8 +174,7 @@ pub struct Facets {
 
 impl Facets {
     /// The facets of a mesh that have only one side.
-    #[doc(hidden)]
-    pub fn boundary_of(mesh: &Arc<MeshData>) -> Self {
+    pub(crate) fn boundary_of(mesh: &Arc<MeshData>) -> Self {
         Cells::all(mesh).boundary()
     }
 
@@ -196,21 +191,18 @@ impl Facets {
     }
 
     /// One side of each facet, in increasing order.
-    #[doc(hidden)]
-    pub fn sides(&self) -> &[Side] {
+    pub(crate) fn sides(&self) -> &[Side] {
         &self.sides
     }
 
     /// Those of these facets whose side satisfies a condition.
-    #[doc(hidden)]
-    pub fn filter(&self, keep: impl Fn(Side) -> bool) -> Self {
+    pub(crate) fn filter(&self, keep: impl Fn(Side) -> bool) -> Self {
         let sides = self.sides.iter().copied();
         Self::new(&self.mesh, sides.filter(|&side| keep(side)).collect())
     }
 
     /// The side opposite to `side`, if its facet has exactly two.
-    #[doc(hidden)]
-    pub fn other_side(&self, side: Side) -> Option<Side> {
+    pub(crate) fn other_side(&self, side: Side) -> Option<Side> {
         match *self.mesh.sides_with(side) {
             [first, second] => Some(if first == side { second } else { first }),
             _ => None,
@@ -259,7 +251,7 @@ pub struct InteriorFacets {
 impl InteriorFacets {
     /// All the facets of a mesh that are not on its boundary; plus is the side with the lower
     /// position. A facet with three sides or more is an error.
-    pub fn all(mesh: &Arc<MeshData>) -> Result<Self, MeshError> {
+    pub(crate) fn all(mesh: &Arc<MeshData>) -> Result<Self, MeshError> {
         Self::matching(mesh, |_| true)
     }
 
@@ -306,8 +298,7 @@ impl InteriorFacets {
     }
 
     /// The plus and the minus side of each facet, in increasing order.
-    #[doc(hidden)]
-    pub fn pairs(&self) -> &[[Side; 2]] {
+    pub(crate) fn pairs(&self) -> &[[Side; 2]] {
         &self.pairs
     }
 
@@ -336,7 +327,7 @@ macro_rules! region {
     ($($name:ident),*) => {$(
         impl $name {
             /// The mesh that the set belongs to.
-            pub fn mesh(&self) -> &Arc<MeshData> {
+            pub(crate) fn mesh(&self) -> &Arc<MeshData> {
                 &self.mesh
             }
 

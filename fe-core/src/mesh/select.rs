@@ -106,7 +106,7 @@ type Condition<'a> = &'a dyn Fn(Vec3) -> bool;
 
 impl Cells {
     /// The cells of a group.
-    pub fn of_group(mesh: &Arc<MeshData>, group: GroupId) -> Result<Self, MeshError> {
+    pub(crate) fn of_group(mesh: &Arc<MeshData>, group: GroupId) -> Result<Self, MeshError> {
         let cells = mesh.members(mesh.cell_dim(), group)?.into_iter();
         let position_of = &mesh.layout().position_of;
         Ok(Self::new(
@@ -128,14 +128,16 @@ impl Facets {
     }
 
     /// The facets of a group, with their sides chosen as by [`Mesh::facets`].
-    pub fn of_group(mesh: &Arc<MeshData>, group: GroupId) -> Result<Self, MeshError> {
+    pub(crate) fn of_group(mesh: &Arc<MeshData>, group: GroupId) -> Result<Self, MeshError> {
         let sides = Self::tagged_sides(mesh, group)?.into_iter();
         Ok(Self::new(mesh, sides.map(|(_, side)| side).collect()))
     }
 
     /// Each tagged element of a group, with its side.
-    #[doc(hidden)]
-    pub fn tagged_sides(mesh: &MeshData, group: GroupId) -> Result<Vec<(u32, Side)>, MeshError> {
+    pub(crate) fn tagged_sides(
+        mesh: &MeshData,
+        group: GroupId,
+    ) -> Result<Vec<(u32, Side)>, MeshError> {
         let dim = mesh.cell_dim() - 1;
         let mut occurrences = mesh.occurrences(dim, group)?;
         occurrences.sort_by_key(|occurrence| occurrence.element);

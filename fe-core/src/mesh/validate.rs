@@ -384,8 +384,8 @@ pub(super) fn check_untangled(before: &MeshData, after: &MeshData) -> Result<(),
         let find = |wanted: bool| cells.clone().find(|&cell| turned[cell] == wanted);
         if let (Some(cell), Some(neighbour)) = (find(true), find(false)) {
             return Err(MeshError::Tangled {
-                cell: after.cell_label(cell),
-                neighbour: after.cell_label(neighbour),
+                cell: after.label_of(cell),
+                neighbour: after.label_of(neighbour),
             });
         }
     }

@@ -45,6 +45,18 @@ impl Basis {
         self.len
     }
 
+    /// The value of every function at a point of the reference cell.
+    pub fn values(&self, xi: [f64; 3]) -> Vec<f64> {
+        self.tabulate(&[xi], 0).row(0, 0).to_vec()
+    }
+
+    /// The gradient of every function along the reference axes; zero past the cell's dimension.
+    pub fn gradients(&self, xi: [f64; 3]) -> Vec<[f64; 3]> {
+        let table = self.tabulate(&[xi], 1);
+        let gradient = |function| [1, 2, 3].map(|derivative| table.row(0, derivative)[function]);
+        (0..self.len).map(gradient).collect()
+    }
+
     /// Evaluates every function, and its derivatives up to `order`, at each point.
     ///
     /// The functions on a pyramid are not differentiable at its apex. There the gradient is the
@@ -53,7 +65,7 @@ impl Basis {
     /// # Panics
     ///
     /// If `order` is more than 2.
-    pub fn tabulate(&self, points: &[[f64; 3]], order: usize) -> Table {
+    pub(crate) fn tabulate(&self, points: &[[f64; 3]], order: usize) -> Table {
         assert!(order <= 2, "a basis has derivatives up to the second");
         let derivatives = [1, 4, 13][order];
         let mut entries = Vec::with_capacity(points.len() * derivatives * self.len);
@@ -72,7 +84,7 @@ impl Basis {
     }
 
     /// An orthonormal basis of the Lagrange space of a degree.
-    pub fn orthonormal(shape: CellShape, degree: usize) -> Self {
+    pub(crate) fn orthonormal(shape: CellShape, degree: usize) -> Self {
         let mut len = 0;
         modes(shape, degree, &[Jet::ZERO; 3], &mut |_, _| len += 1);
         Self {

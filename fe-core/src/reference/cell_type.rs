@@ -11,13 +11,14 @@ macro_rules! cell_types {
         /// A shape with the nodes that define its geometry, in Gmsh's order: vertices first, then
         /// equally spaced nodes on each edge, on each face and inside.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
         pub enum CellType {
             $(#[doc = $doc] $name,)*
         }
 
         impl CellType {
             /// Every cell type.
-            pub const ALL: [Self; [$($nodes),*].len()] = [$(Self::$name),*];
+            pub const ALL: &'static [Self] = &[$(Self::$name),*];
 
             /// The reference cell.
             pub const fn shape(self) -> CellShape {

@@ -19,4 +19,10 @@ pub use cell_type::CellType;
 pub use rule::Rule;
 pub use shape::CellShape;
 pub(crate) use stencil::Stencil;
-pub use table::Table;
+
+pub(crate) use internal::*;
+
+/// For [`crate::internal`].
+pub(crate) mod internal {
+    pub use super::table::Table;
+}

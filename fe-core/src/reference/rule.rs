@@ -8,10 +8,8 @@ use super::orthonormal::gauss_jacobi;
 /// A quadrature rule on a reference cell, with positive weights and points strictly inside.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rule {
-    /// The reference coordinates of the points.
-    pub points: Vec<[f64; 3]>,
-    /// The weight of each point. They sum to the measure of the cell.
-    pub weights: Vec<f64>,
+    pub(crate) points: Vec<[f64; 3]>,
+    pub(crate) weights: Vec<f64>,
 }
 
 impl Rule {
@@ -46,6 +44,16 @@ impl Rule {
                 polyquad::tetrahedron(degree).map_or_else(|_| sweep(Triangle, true), Self::shrink)
             }
         }
+    }
+
+    /// The reference coordinates of the points.
+    pub fn points(&self) -> &[[f64; 3]] {
+        &self.points
+    }
+
+    /// The weight of each point. They sum to the measure of the cell.
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
     }
 
     /// The number of points.

@@ -18,6 +18,7 @@ use std::fmt;
 /// The tetrahedron and the pyramid add a vertex at (0, 0, 1) to the triangle and the
 /// quadrilateral. The prism and the hexahedron add a copy of them at z = 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum CellShape {
     /// A point.
     Vertex,
@@ -41,7 +42,10 @@ use CellShape::*;
 
 impl CellShape {
     /// Every shape.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: &'static [Self] = &Self::EACH;
+
+    /// As an array, whose length is no part of the API.
+    pub(crate) const EACH: [Self; 8] = [
         Vertex,
         Segment,
         Triangle,
@@ -138,7 +142,7 @@ impl CellShape {
     }
 
     /// The shape of one of [`entities(dim)`](Self::entities).
-    pub fn entity_shape(self, dim: usize, index: usize) -> Self {
+    pub(crate) fn entity_shape(self, dim: usize, index: usize) -> Self {
         self.spanned_by(self.entities(dim)[index])
     }
 
@@ -155,7 +159,7 @@ impl CellShape {
     /// Vertex `k` of the sub-entity goes to `local_vertices[k]`, so two neighbours reach the same
     /// physical point if they list a shared facet's vertices in the same order. The order must be
     /// a rotation or a reflection of the one in [`entities`](Self::entities).
-    pub fn embed(self, local_vertices: &[u8], xi: [f64; 3]) -> [f64; 3] {
+    pub(crate) fn embed(self, local_vertices: &[u8], xi: [f64; 3]) -> [f64; 3] {
         let origin = self.vertices()[usize::from(local_vertices[0])];
         let [s, t, u] = self.tangents(local_vertices);
         from_fn(|a| origin[a] + xi[0] * s[a] + xi[1] * t[a] + xi[2] * u[a])
@@ -163,7 +167,7 @@ impl CellShape {
 
     /// The outward normal of a facet. Its length is the measure of the facet over the measure of
     /// the facet's own reference cell.
-    pub fn facet_normal(self, facet: usize) -> [f64; 3] {
+    pub(crate) fn facet_normal(self, facet: usize) -> [f64; 3] {
         let [s, t, _] = self.tangents(self.facets()[facet]);
         match self.dim() {
             1 => [if facet == 0 { -1.0 } else { 1.0 }, 0.0, 0.0],
@@ -188,7 +192,7 @@ impl CellShape {
 
     /// The greatest distance by which `xi` lies beyond the plane of a facet: zero in the cell,
     /// and infinite for a point that is not finite.
-    pub fn distance_outside(self, xi: [f64; 3]) -> f64 {
+    pub(crate) fn distance_outside(self, xi: [f64; 3]) -> f64 {
         if !xi.iter().all(|x| x.is_finite()) {
             return f64::INFINITY;
         }

@@ -183,7 +183,7 @@ pub(crate) fn check_nodal_basis(
 
 #[test]
 fn every_rule_integrates_every_monomial_of_its_degree() {
-    for shape in CellShape::ALL {
+    for &shape in CellShape::ALL {
         for degree in 0..=30 {
             let rule = Rule::new(shape, degree);
             assert!(rule.weights.iter().all(|&w| w > 0.0), "{shape} {degree}");
@@ -241,7 +241,7 @@ fn rules_are_compact() {
 
 #[test]
 fn modes_are_orthonormal() {
-    for shape in CellShape::ALL {
+    for &shape in CellShape::ALL {
         let rule = Rule::new(shape, 8);
         let mut rows = vec![Vec::new(); exponents(shape, 4).len()];
         for (xi, w) in rule.points.iter().zip(&rule.weights) {
@@ -343,7 +343,7 @@ fn geometry_bases_agree_with_gmsh() {
 
 #[test]
 fn geometry_bases_are_nodal() {
-    for cell_type in CellType::ALL {
+    for &cell_type in CellType::ALL {
         let shape = cell_type.shape();
         let degree = cell_type.degree() - usize::from(cell_type == CellType::Triangle9);
         let mut reproduced = exponents(shape, degree);

@@ -58,6 +58,7 @@ pub enum SpaceError {
         "the space has {len} unknowns, too many to number with 32 bits; \
          lower the degree or coarsen the mesh"
     )]
+    #[non_exhaustive]
     TooLarge {
         /// The number of unknowns.
         len: usize,

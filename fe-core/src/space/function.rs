@@ -24,7 +24,7 @@ pub struct Function<const D: usize, K = Scalar, T = f64> {
 
 impl<const D: usize, K, T: Number> Function<D, K, T> {
     /// The function that is zero everywhere.
-    pub fn zero(space: &Space<D, K>) -> Self {
+    pub(crate) fn zero(space: &Space<D, K>) -> Self {
         Self::with(space.clone(), vec![T::default(); space.len()])
     }
 
@@ -130,8 +130,7 @@ impl<const D: usize, K, T: Number> Function<D, K, T> {
         }
     }
 
-    #[doc(hidden)]
-    pub fn views(&self) -> impl Iterator<Item = View<'_>> {
+    pub(crate) fn views(&self) -> impl Iterator<Item = View<'_>> {
         let values = bytemuck::cast_slice(self.values());
         (self.space.fields().iter()).map(move |field| View::new(field, parts::<T>(), values))
     }
@@ -140,8 +139,7 @@ impl<const D: usize, K, T: Number> Function<D, K, T> {
         T::erase(self.values.clone())
     }
 
-    #[doc(hidden)]
-    pub fn given(&self) -> Given<'_> {
+    pub(crate) fn given(&self) -> Given<'_> {
         let values = bytemuck::cast_slice(self.values());
         Given {
             fields: self.space.fields(),
@@ -208,8 +206,7 @@ impl<const D: usize, K: Shape, T: Number> Function<D, K, T> {
             .collect()
     }
 
-    #[doc(hidden)]
-    pub fn view(&self) -> View<'_> {
+    pub(crate) fn view(&self) -> View<'_> {
         let values = bytemuck::cast_slice(self.values());
         View::new(&self.space.fields()[0], parts::<T>(), values)
     }

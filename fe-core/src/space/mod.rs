@@ -45,22 +45,24 @@ pub use blocks::{Blocks, CsrMatrix, submatrix};
 pub use constraints::{Constraints, Place, Prescribed, Reactions};
 pub use error::SpaceError;
 pub use fields::{Differentiable, Fits, Functions, MeshIn, Mixed, Part, Spaces, Suits};
-#[doc(hidden)]
-pub use fields::{SameDimension, SameFields};
 pub use function::Function;
-#[doc(hidden)]
-pub use interpolate::{Sites, by_functionals};
 pub use numbering::Unknown;
-#[doc(hidden)]
-pub use sample::View;
-#[doc(hidden)]
-pub use sampler::Sampler;
 pub use value::{Components, Contains, Number, Promote, Value};
 
 pub(crate) use interpolate::Recurring;
 pub(crate) use numbering::{Numbering, check_index, check_len, check_mesh};
 pub(crate) use sample::locate;
 pub(crate) use value::{pad, truncate, widen};
+
+pub(crate) use internal::*;
+
+/// For [`crate::internal`].
+pub(crate) mod internal {
+    pub use super::fields::{SameDimension, SameFields};
+    pub use super::interpolate::{Sites, by_functionals};
+    pub use super::sample::View;
+    pub use super::sampler::Sampler;
+}
 
 /// The finite element functions of shape `K` on a mesh in `D` dimensions. Cloning is cheap.
 ///
@@ -199,7 +201,7 @@ impl<const D: usize, K> Space<D, K> {
         Ok(unknowns)
     }
 
-    /// The real function that is zero everywhere. [`Function::zero`] gives a complex one too.
+    /// The real function that is zero everywhere. [`Function::to_complex`] makes it complex.
     pub fn zero(&self) -> Function<D, K> {
         Function::zero(self)
     }
@@ -231,13 +233,11 @@ impl<const D: usize, K> Space<D, K> {
         Ok(Function::with(self.clone(), values))
     }
 
-    #[doc(hidden)]
-    pub fn fields(&self) -> &[Field] {
+    pub(crate) fn fields(&self) -> &[Field] {
         &self.numbering.fields
     }
 
-    #[doc(hidden)]
-    pub fn shapes(&self) -> &[Extents] {
+    pub(crate) fn shapes(&self) -> &[Extents] {
         &self.numbering.shapes
     }
 

@@ -32,7 +32,7 @@ fn interpolate(field: &Field, name: &str) -> Result<Vec<f64>, MeshError> {
         name: name.to_owned(),
         reason: format!(
             "node {} has no finite value; use a space on the region where the array has values",
-            mesh.node_label(node)
+            mesh.label_of_node(node)
         ),
     };
     let mut values = vec![0.0; field.len()];

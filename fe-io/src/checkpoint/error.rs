@@ -8,6 +8,7 @@ use std::path::PathBuf;
 pub enum CheckpointError {
     /// The operating system could not write the file. Any earlier one is as it was.
     #[error("cannot write {path}: {cause}")]
+    #[non_exhaustive]
     Write {
         /// The file.
         path: PathBuf,
@@ -16,6 +17,7 @@ pub enum CheckpointError {
     },
     /// The operating system could not read the file.
     #[error("cannot read {path}: {cause}")]
+    #[non_exhaustive]
     Read {
         /// The file.
         path: PathBuf,
@@ -27,6 +29,7 @@ pub enum CheckpointError {
         "{path} is not a checkpoint, or its start is damaged; give a file from \
          `Checkpoint::write`, copied as binary"
     )]
+    #[non_exhaustive]
     WrongKind {
         /// The file.
         path: PathBuf,
@@ -36,6 +39,7 @@ pub enum CheckpointError {
         "the checkpoint {path} is truncated: it ends after {found} bytes; copy it again, or use \
          an earlier one"
     )]
+    #[non_exhaustive]
     Truncated {
         /// The file.
         path: PathBuf,
@@ -44,6 +48,7 @@ pub enum CheckpointError {
     },
     /// The checksum is wrong, or the content breaks the format.
     #[error("the checkpoint {path} is damaged: {reason}; copy it again, or use an earlier one")]
+    #[non_exhaustive]
     Damaged {
         /// The file.
         path: PathBuf,
@@ -55,6 +60,7 @@ pub enum CheckpointError {
         "the checkpoint {path} has version {version} of the format, and this release reads up to \
          version {known}; use a later release"
     )]
+    #[non_exhaustive]
     Newer {
         /// The file.
         path: PathBuf,
@@ -68,6 +74,7 @@ pub enum CheckpointError {
         "the checkpoint {path} has a mesh in {found} dimension(s), not {asked}; read it as a \
          `Checkpoint<{found}>`"
     )]
+    #[non_exhaustive]
     Dimension {
         /// The file.
         path: PathBuf,
@@ -78,6 +85,7 @@ pub enum CheckpointError {
     },
     /// Nothing of this kind has the name.
     #[error("the checkpoint has no {kind} named {name:?}; the names of that kind are {known:?}")]
+    #[non_exhaustive]
     Missing {
         /// Number, function, quadrature state or stepper.
         kind: &'static str,
@@ -88,6 +96,7 @@ pub enum CheckpointError {
     },
     /// A name is given twice.
     #[error("the checkpoint already has a {kind} named {name:?}; choose another name")]
+    #[non_exhaustive]
     Duplicate {
         /// Number, function, quadrature state or stepper.
         kind: &'static str,
@@ -99,12 +108,14 @@ pub enum CheckpointError {
         "what is given for {name:?} is not on the mesh of the checkpoint; make it on \
          `checkpoint.mesh()`, or give each mesh a checkpoint of its own"
     )]
+    #[non_exhaustive]
     OtherMesh {
         /// The name.
         name: String,
     },
     /// A space or a state is not like the one that was saved.
     #[error("cannot load {name:?} from the checkpoint: {reason}; load it as it was saved")]
+    #[non_exhaustive]
     Mismatch {
         /// The name.
         name: String,
@@ -116,6 +127,7 @@ pub enum CheckpointError {
         "cannot save {name:?}: it is not finite{}; check the computation that gave it",
         at.as_ref().map_or(String::new(), |at| format!(" at {at:?}"))
     )]
+    #[non_exhaustive]
     NotFinite {
         /// The name.
         name: String,

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use fe_core::dofs::{DofMap, Field};
 use fe_core::element::{Continuity, Discontinuous, Family};
-use fe_core::space::Sampler;
+use fe_core::internal::*;
 use nalgebra::DMatrix;
 
 use super::container::Record;

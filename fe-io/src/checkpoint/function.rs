@@ -1,8 +1,8 @@
 //! The records of a function: one for each of its fields.
 
 use fe_core::dofs::Field;
+use fe_core::internal::*;
 use fe_core::mesh::MeshData;
-use fe_core::shape::Extents;
 use fe_core::space::{Function, Number, Space};
 
 use super::container::Record;

@@ -1,5 +1,6 @@
 //! The records of a mesh, in the user's numbering of nodes and elements.
 
+use fe_core::internal::*;
 use fe_core::mesh::{AnyMesh, DataArray, MeshBuilder, MeshData};
 use fe_core::reference::CellType;
 
@@ -17,7 +18,7 @@ pub(super) fn save(mesh: &MeshData) -> Vec<Record> {
             "nodes",
             mesh.points().iter().flat_map(|x| &x[..dim]).copied(),
         )
-        .with("labels", nodes.map(|node| mesh.node_label(node)))
+        .with("labels", nodes.map(|node| mesh.label_of_node(node)))
         .with("sides", sides.flat_map(|(&facet, &cell)| [facet, cell]))
         .with("bisections", mesh.bisections().into_flattened());
     let data = |array: &DataArray| {
@@ -60,6 +61,7 @@ pub(super) fn load(records: &[Record]) -> Result<AnyMesh, Fault> {
     let whole = all("mesh").next();
     let whole = whole.ok_or_else(|| Fault::Damaged("it has no mesh".to_owned()))?;
     let mut builder = MeshBuilder::new();
+    builder.pad_data();
     add_nodes(&mut builder, whole)?;
     all("elements").try_for_each(|record| add_elements(&mut builder, record))?;
     let cell_dim = (1..4).rfind(|&dim| builder.element_count(dim) > 0);
@@ -136,7 +138,7 @@ fn add_elements(builder: &mut MeshBuilder, record: &Record) -> Result<(), Fault>
     let (mut labels, mut nodes) = (&labels[..], &nodes[..]);
     for run in types.chunk_by(|a, b| a == b) {
         let fits = |&t: &CellType| t.gmsh_code() == usize::from(run[0]) && t.shape().dim() == dim;
-        let cell_type = CellType::ALL.into_iter().find(fits);
+        let cell_type = CellType::ALL.iter().copied().find(fits);
         let cell_type = cell_type.ok_or_else(|| record.invalid("types"))?;
         let own_labels = labels.split_off(..run.len());
         let own_nodes = nodes.split_off(..run.len() * cell_type.node_count());
@@ -176,7 +178,7 @@ pub(super) fn are_alike(a: &MeshData, b: &MeshData) -> bool {
     let [x, y] = [a, b].map(|mesh| mesh.points().as_flattened());
     // Another machine's sine may place the nodes of a generated mesh a few bits away.
     let tolerance = 16.0 * f64::EPSILON * super::largest(x);
-    let same_cell = |c| a.cell_type(c) == b.cell_type(c) && a.cell_nodes(c) == b.cell_nodes(c);
+    let same_cell = |c| a.type_of(c) == b.type_of(c) && a.nodes_of(c) == b.nodes_of(c);
     (a.space_dim(), a.cell_count(), x.len()) == (b.space_dim(), b.cell_count(), y.len())
         && x.iter().zip(y).all(|(x, y)| (x - y).abs() <= tolerance)
         && (0..a.cell_count()).all(same_cell)

@@ -19,8 +19,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use fe_core::assembly::PointValues;
+use fe_core::internal::*;
 use fe_core::mesh::{AnyMesh, Mesh, MeshData};
-use fe_core::shape::Extents;
 
 use crate::atomic::{self, Durability};
 use container::Record;

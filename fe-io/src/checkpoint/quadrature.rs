@@ -25,7 +25,7 @@ impl<'a> Layout<'a> {
         };
         let (mut points, mut starts) = (Points::new(), vec![0; members.list.len() + 1]);
         for member in &members.list {
-            let rule = || Rule::new(member.shape, state.degree()).points;
+            let rule = || Rule::new(member.shape, state.degree()).points().to_vec();
             starts[member.index + 1] = points.entry(member.shape).or_insert_with(rule).len();
         }
         (1..starts.len()).for_each(|index| starts[index] += starts[index - 1]);

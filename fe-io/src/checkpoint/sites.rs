@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use fe_core::internal::*;
 use fe_core::mesh::{Cells, Facets};
 use fe_core::reference::CellShape::{self, *};
 
@@ -27,6 +28,7 @@ fn key(shape: CellShape) -> &'static str {
         Hexahedron => "hexahedron",
         Prism => "prism",
         Pyramid => "pyramid",
+        _ => unreachable!("every shape has a key"),
     }
 }
 
@@ -55,7 +57,7 @@ impl Members {
     pub fn of_cells(cells: &Cells) -> Self {
         let member = |(index, cell): (usize, usize)| Member {
             name: [cell as u32, NONE, NONE, NONE],
-            shape: cells.mesh().cell_type(cell).shape(),
+            shape: cells.mesh().type_of(cell).shape(),
             index,
         };
         let mut list: Vec<_> = cells.indices().enumerate().map(member).collect();
@@ -68,10 +70,10 @@ impl Members {
         let (mesh, mut list) = (facets.mesh(), Vec::new());
         for (index, side) in facets.sides().iter().enumerate() {
             let cell = mesh.layout().cell_at[side.position as usize] as usize;
-            let (shape, facet) = (mesh.cell_type(cell).shape(), usize::from(side.facet));
+            let (shape, facet) = (mesh.type_of(cell).shape(), usize::from(side.facet));
             let mut name = [NONE; 4];
             for (node, &vertex) in name.iter_mut().zip(shape.facets()[facet]) {
-                *node = mesh.cell_nodes(cell)[usize::from(vertex)];
+                *node = mesh.nodes_of(cell)[usize::from(vertex)];
             }
             let shape = shape.entity_shape(shape.dim() - 1, facet);
             list.push(Member { name, shape, index });

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::Layout;
 use crate::read::encoding::excerpt;
-use crate::{Place, ReadError};
+use crate::{FilePosition, ReadError};
 
 /// A file may declare so many rows, and one more for each of its bytes. Each takes memory.
 const FREE_ROWS: usize = 1 << 26;
@@ -120,7 +120,7 @@ pub(super) fn parse(
 ) -> Result<Entries, ReadError> {
     let malformed = |line: usize, problem| ReadError::Malformed {
         path: path.to_owned(),
-        place: Place::Line(line.max(1)),
+        place: FilePosition::Line(line.max(1)),
         problem,
     };
     let mut lines = Lines {

@@ -10,6 +10,7 @@ use super::MeshFormat;
 pub enum WriteError {
     /// The operating system could not write the file.
     #[error("cannot write {path}: {cause}")]
+    #[non_exhaustive]
     Io {
         /// The file.
         path: PathBuf,
@@ -43,6 +44,7 @@ pub enum WriteError {
         "cannot write a field named {name:?}: give it a name that is not blank and has no \
          control characters"
     )]
+    #[non_exhaustive]
     InvalidName {
         /// The name.
         name: String,
@@ -66,12 +68,14 @@ pub enum WriteError {
     },
     /// Two fields have one name, so that a viewer would show only one of them.
     #[error("cannot write two fields named {name:?} to one file; rename one")]
+    #[non_exhaustive]
     DuplicateName {
         /// The name.
         name: String,
     },
     /// A field does not live on the mesh that is written.
     #[error("cannot write field {name:?}: it lives on another mesh; write it to a file of its own")]
+    #[non_exhaustive]
     OtherMesh {
         /// The field.
         name: String,
@@ -81,6 +85,7 @@ pub enum WriteError {
         "cannot write field {name:?}: it has {values} values for {nodes} nodes of {components} \
          components; give one value for each component of each node, and at least one component"
     )]
+    #[non_exhaustive]
     WrongLength {
         /// The field.
         name: String,
@@ -152,6 +157,7 @@ pub enum WriteError {
         "cannot write field {name:?}: component {component} is {value} at {x:?}; check the \
          computation that gave it"
     )]
+    #[non_exhaustive]
     NotFinite {
         /// The field.
         name: String,

@@ -1,6 +1,7 @@
 //! Seeded damage to the sample files of every format.
 
 use super::tests::{mesh_measure, read, sample};
+use fe_core::internal::*;
 
 /// SplitMix64.
 struct Random(u64);
@@ -95,7 +96,10 @@ fn changed_bytes_give_an_error_or_a_valid_mesh() {
                     );
                     assert_eq!(mesh.layout().cell_at.len(), mesh.cell_count(), "{name}");
                     for group in mesh.groups() {
-                        let mut nodes = mesh.group_elements(group).flat_map(|element| element.1);
+                        let mut nodes = mesh
+                            .group_elements(group)
+                            .unwrap()
+                            .flat_map(|element| element.1);
                         assert!(
                             nodes.all(|&node| (node as usize) < mesh.node_count()),
                             "{name}"

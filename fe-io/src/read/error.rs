@@ -8,14 +8,14 @@ use fe_core::mesh::MeshError;
 /// A position in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Place {
+pub enum FilePosition {
     /// A line of a text file, counted from 1.
     Line(usize),
     /// An offset in a binary file, counted from 0.
     Byte(usize),
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for FilePosition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Line(line) => write!(f, "line {line}"),
@@ -30,6 +30,7 @@ impl fmt::Display for Place {
 pub enum ReadError {
     /// The operating system could not read the file.
     #[error("cannot read {path}: {cause}")]
+    #[non_exhaustive]
     Io {
         /// The file.
         path: PathBuf,
@@ -38,12 +39,14 @@ pub enum ReadError {
     },
     /// The file holds nothing but white space.
     #[error("{path}: the file is empty; save the mesh again")]
+    #[non_exhaustive]
     Empty {
         /// The file.
         path: PathBuf,
     },
     /// The file is not in a format that has a reader.
     #[error("{path}: not a Gmsh, Medit, VTK or Abaqus mesh: {advice}")]
+    #[non_exhaustive]
     WrongKind {
         /// The file.
         path: PathBuf,
@@ -55,31 +58,34 @@ pub enum ReadError {
         "{path}, {place}: the file is truncated: it ends inside the {section} section; \
          save or copy it again"
     )]
+    #[non_exhaustive]
     Truncated {
         /// The file.
         path: PathBuf,
         /// Where the file ends.
-        place: Place,
+        place: FilePosition,
         /// The section that is not closed.
         section: String,
     },
     /// The file breaks the rules of its format.
     #[error("{path}, {place}: {problem}")]
+    #[non_exhaustive]
     Malformed {
         /// The file.
         path: PathBuf,
         /// Where the fault was noticed.
-        place: Place,
+        place: FilePosition,
         /// The cause and the remedy.
         problem: String,
     },
     /// The file uses a version or a feature of its format that has no reader.
     #[error("{path}, {place}: {problem}")]
+    #[non_exhaustive]
     Unsupported {
         /// The file.
         path: PathBuf,
         /// Where the feature is used.
-        place: Place,
+        place: FilePosition,
         /// The cause and the remedy.
         problem: String,
     },
@@ -88,6 +94,7 @@ pub enum ReadError {
         "{path}: the mesh is {found}-dimensional ({reason}), not {asked}-dimensional; read it as \
          a `Mesh<{found}>` or with `read_any_mesh`"
     )]
+    #[non_exhaustive]
     Dimension {
         /// The file.
         path: PathBuf,
@@ -100,6 +107,7 @@ pub enum ReadError {
     },
     /// The file is well formed, but its nodes and elements are not a valid mesh.
     #[error("{path}: {cause}")]
+    #[non_exhaustive]
     Mesh {
         /// The file.
         path: PathBuf,
@@ -111,7 +119,7 @@ pub enum ReadError {
 /// What a parser reports. It knows the bytes but not the path, and is boxed so that the result
 /// of reading one number fits in registers.
 #[derive(Debug)]
-pub(super) struct Fault(Box<(Place, FaultKind)>);
+pub(super) struct Fault(Box<(FilePosition, FaultKind)>);
 
 #[derive(Debug)]
 pub(super) enum FaultKind {
@@ -121,7 +129,7 @@ pub(super) enum FaultKind {
 }
 
 impl Fault {
-    pub fn new(place: Place, kind: FaultKind) -> Self {
+    pub fn new(place: FilePosition, kind: FaultKind) -> Self {
         Self(Box::new((place, kind)))
     }
 

@@ -26,11 +26,10 @@ use std::any::Any;
 use std::ops::Deref;
 use std::path::Path;
 
+use fe_core::internal::*;
 use fe_core::mesh::{AnyMesh, Mesh, MeshBuilder, MeshData};
 
-#[doc(hidden)]
-pub use encoding::decode_text;
-pub use error::{Place, ReadError};
+pub use error::{FilePosition, ReadError};
 
 /// Reads a mesh that lies in `D`-dimensional space, with its groups.
 ///
@@ -92,15 +91,17 @@ fn from_bytes(path: &Path, bytes: impl Deref<Target = [u8]>) -> Result<AnyMesh, 
     let text = encoding::normalise(&bytes);
     let mut builder = parse(path, &text)?;
     if let Some(manifest) = vtk::stored::manifest_of_vtu(&text) {
+        builder.pad_data();
         let grid = builder.build::<3>().map_err(invalid)?;
         let restored = vtk::stored::restore_vtu(manifest, &grid);
         builder = restored.map_err(|problem| ReadError::Malformed {
             path: path.to_owned(),
-            place: Place::Line(2),
+            place: FilePosition::Line(2),
             problem,
         })?;
     }
     drop(bytes);
+    builder.pad_data();
     builder.build_any().map_err(invalid)
 }
 
@@ -129,7 +130,7 @@ fn parse(path: &Path, bytes: &[u8]) -> Result<MeshBuilder, ReadError> {
 
 fn wrong_dimension(path: &Path, mesh: &MeshData, asked: usize) -> ReadError {
     let found = mesh.space_dim();
-    let mut reason = format!("it has {} cells", mesh.cell_type(0).shape());
+    let mut reason = format!("it has {} cells", mesh.type_of(0).shape());
     if asked > found && found < 3 {
         reason += &format!(" and {} = 0 throughout", ["y = z", "z"][found - 1]);
     } else if (mesh.cell_dim()..found).contains(&asked) {
@@ -139,7 +140,7 @@ fn wrong_dimension(path: &Path, mesh: &MeshData, asked: usize) -> ReadError {
         if let Some(node) =
             nodes.max_by(|&a, &b| coordinate(a).abs().total_cmp(&coordinate(b).abs()))
         {
-            let (label, name) = (mesh.node_label(node as usize), ["x", "y", "z"][axis]);
+            let (label, name) = (mesh.label_of_node(node as usize), ["x", "y", "z"][axis]);
             reason += &format!(", and node {label} has {name} = {:?}", coordinate(node));
         }
     }

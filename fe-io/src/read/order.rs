@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use fe_core::internal::*;
 use fe_core::reference::{CellShape, CellType};
 
 use crate::vtu::cell::indices;
@@ -49,13 +50,13 @@ pub(super) fn vtk(cell_type: CellType) -> &'static [usize] {
 
 /// The type of a shape that has so many nodes.
 pub(super) fn with_nodes(shape: CellShape, count: usize) -> Option<CellType> {
-    (CellType::ALL.into_iter()).find(|t| t.shape() == shape && t.node_count() == count)
+    (CellType::ALL.iter().copied()).find(|t| t.shape() == shape && t.node_count() == count)
 }
 
 /// The type and the local nodes of the side of a cell that has these vertices, in this order.
 pub(super) fn side(cell_type: CellType, vertices: &[u8]) -> (CellType, Vec<usize>) {
     let local = |&xi: &[f64; 3]| position(cell_type.nodes(), cell_type.shape().embed(vertices, xi));
-    (CellType::ALL.into_iter())
+    (CellType::ALL.iter().copied())
         .filter(|t| t.shape().dim() + 1 == cell_type.shape().dim())
         .filter(|t| t.shape().vertices().len() == vertices.len())
         .filter(|t| t.degree() <= cell_type.degree())

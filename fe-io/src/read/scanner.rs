@@ -1,7 +1,7 @@
 //! A cursor over a file's bytes that reads words, lines and numbers without allocating.
 
 use super::encoding::excerpt;
-use super::error::{Fault, FaultKind, Place};
+use super::error::{Fault, FaultKind, FilePosition};
 
 pub(super) type Scan<T> = Result<T, Fault>;
 
@@ -200,13 +200,13 @@ impl<'a> Scanner<'a> {
         Fault::new(self.place(offset), kind)
     }
 
-    fn place(&self, offset: usize) -> Place {
+    fn place(&self, offset: usize) -> FilePosition {
         if self.binary {
-            return Place::Byte(offset);
+            return FilePosition::Byte(offset);
         }
         let before = &self.bytes[..offset];
         let count = |end| memchr::memchr_iter(end, before).count();
-        Place::Line(
+        FilePosition::Line(
             1 + if before.contains(&b'\n') {
                 count(b'\n')
             } else {

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use fe_core::internal::*;
 use fe_core::mesh::{AnyMesh, MeshData};
-use fe_core::reference::{CellType, Rule, Table};
+use fe_core::reference::{CellType, Rule};
 use serde_json::Value;
 
 use super::{ReadError, from_bytes, read_any_mesh, read_mesh};
@@ -27,8 +28,8 @@ fn measure<'a>(mesh: &MeshData, elements: impl Iterator<Item = (CellType, &'a [u
             let rule = Rule::new(cell_type.shape(), 14);
             rules.push((
                 cell_type,
-                cell_type.basis().tabulate(&rule.points, 1),
-                rule.weights,
+                cell_type.basis().tabulate(rule.points(), 1),
+                rule.weights().to_vec(),
             ));
         }
         let (_, table, weights) = rules
@@ -66,7 +67,7 @@ fn measure<'a>(mesh: &MeshData, elements: impl Iterator<Item = (CellType, &'a [u
 pub(super) fn mesh_measure(mesh: &MeshData) -> f64 {
     measure(
         mesh,
-        (0..mesh.cell_count()).map(|cell| (mesh.cell_type(cell), mesh.cell_nodes(cell))),
+        (0..mesh.cell_count()).map(|cell| (mesh.type_of(cell), mesh.nodes_of(cell))),
     )
 }
 
@@ -91,7 +92,7 @@ pub(super) fn assert_groups(
         let group = group.unwrap_or_else(|| panic!("{context}: no {name} in {:?}", mesh.groups()));
         assert_eq!(group.len(), count, "{context}: {name}");
         assert_close(
-            measure(mesh, mesh.group_elements(group)),
+            measure(mesh, mesh.group_elements(group).unwrap()),
             size,
             &format!("{context}: {name}"),
         );
@@ -144,7 +145,7 @@ fn samples_agree_with_their_manifest() {
             "{file}"
         );
         let mut types: Vec<_> = (0..mesh.cell_count())
-            .map(|cell| type_name(mesh.cell_type(cell)))
+            .map(|cell| type_name(mesh.type_of(cell)))
             .collect();
         types.sort();
         types.dedup();

@@ -38,6 +38,7 @@ impl VtkCell {
             Hexahedron => [12, 29, 72],
             Prism => [13, 32, 73],
             Pyramid => [14; 3],
+            _ => unreachable!("every shape has a code"),
         };
         let scale = |index: [usize; 3]| index.map(|i| i as f64 / degree as f64);
         Self {

@@ -3,9 +3,9 @@
 use std::array::from_fn;
 
 use fe_core::element::Mapping;
+use fe_core::internal::*;
 use fe_core::mesh::MeshData;
 use fe_core::reference::{Basis, CellType};
-use fe_core::space::Sampler;
 use rustc_hash::FxHashMap;
 
 use super::NodalField;

@@ -4,19 +4,20 @@ pub(crate) mod cell;
 mod grid;
 mod legacy;
 mod piece;
+mod regions;
 #[cfg(test)]
 mod tests;
 pub(crate) mod xml;
 
 use fe_core::dofs::DofMap;
 use fe_core::element::Mapping;
+use fe_core::internal::*;
 use fe_core::mesh::MeshData;
-use fe_core::shape::Extents;
-use fe_core::space::Sampler;
 
 use crate::WriteError;
 pub(crate) use piece::Format;
 pub use piece::Piece;
+pub use regions::regions;
 pub(crate) use xml::escape;
 
 /// A real finite element function to write, given by its values at the nodes of a numbering.

@@ -6,8 +6,8 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+use fe_core::internal::*;
 use fe_core::mesh::{Group, MeshData};
-use fe_core::shape::Extents;
 
 use super::grid::Grid;
 use super::{NodalField, is_text, legacy, xml};
@@ -203,16 +203,15 @@ impl Piece {
     pub(crate) fn with_regions(mut self, mesh: &MeshData) -> Self {
         let is_region = |group: &&Group| group.dim() == mesh.cell_dim() && !group.is_empty();
         let mut groups: Vec<_> = mesh.groups().iter().filter(is_region).collect();
-        let Some(least) = groups.first().filter(|_| !self.cells.is_empty()) else {
+        let sized = groups.iter().map(|&group| (group.len() as u64, group));
+        let regions = super::regions(mesh, sized.collect());
+        let Some((region, none)) = regions.filter(|_| !self.cells.is_empty()) else {
             return self;
         };
-        let none = least.number().min(0).saturating_sub(1);
         groups.sort_by_key(|group| Reverse((group.len(), group.number())));
         let members = |group| mesh.element_indices(group).iter().map(|&c| c as usize);
-        let mut region = vec![none; mesh.cell_count()];
         let mut by_name: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for group in groups {
-            members(group).for_each(|cell| region[cell] = group.number());
             let name = group.name().replace(|c| !is_text(c), "\u{FFFD}");
             let named = by_name.entry(format!("{REGION}:{name}")).or_default();
             named.push(group);

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 
 use fe_core::dofs::DofMap;
 use fe_core::element::Lagrange;
+use fe_core::internal::*;
 use fe_core::mesh::{Cells, Mesh};
 use fe_core::reference::CellShape::{self, *};
 use fe_core::reference::CellType;
@@ -166,7 +167,7 @@ fn fields_of_different_degree_are_exact_at_shared_points() {
         let mesh = read_any_mesh(sample(&format!("{file}.msh"))).unwrap();
         let cells = Cells::all(mesh.data());
         let high = interpolate(&cells, 4, |x| linear(x).powi(power));
-        let low = interpolate(&cells, mesh.cell_type(0).degree(), linear);
+        let low = interpolate(&cells, mesh.type_of(0).degree(), linear);
         let grid = Grid::new(
             &mesh,
             &[

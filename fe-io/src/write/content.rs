@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
+use fe_core::internal::*;
 use fe_core::mesh::{DataArray, MeshData};
 use fe_core::reference::CellType;
 

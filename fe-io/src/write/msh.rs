@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::fmt::Debug;
 use std::io::{self, Write};
 
+use fe_core::internal::*;
 use fe_core::reference::CellType;
 
 use super::Content;
@@ -26,7 +27,7 @@ struct Block {
 
 pub(super) fn write(out: &mut impl Write, content: &Content) -> io::Result<()> {
     let mesh = content.mesh;
-    let labels = (0..mesh.node_count()).map(|node| mesh.node_label(node));
+    let labels = (0..mesh.node_count()).map(|node| mesh.label_of_node(node));
     let mut nodes: Vec<_> = labels.collect();
     number(&mut nodes, mesh.node_count());
     let mut elements: Vec<_> = content.elements().map(|element| element.0).collect();

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
+use fe_core::internal::*;
 use fe_core::mesh::{AnyMesh, Markers, Mesh, MeshBuilder, MeshData};
 use fe_core::reference::CellType;
 
@@ -141,8 +142,8 @@ fn with_random_markers(mesh: &Mesh<3>, random: &mut Random) -> Mesh<3> {
 fn describe(mesh: &MeshData) -> Vec<String> {
     let mut lines = vec![format!("{} {:?}", mesh.space_dim(), mesh.chosen_sides())];
     let nodes = mesh.points().iter().enumerate();
-    lines.extend(nodes.map(|(node, x)| format!("node {} {x:?}", mesh.node_label(node))));
-    lines.extend((0..mesh.cell_count()).map(|cell| format!("cell {}", mesh.cell_label(cell))));
+    lines.extend(nodes.map(|(node, x)| format!("node {} {x:?}", mesh.label_of_node(node))));
+    lines.extend((0..mesh.cell_count()).map(|cell| format!("cell {}", mesh.label_of(cell))));
     lines.extend(
         mesh.groups()
             .iter()
@@ -245,7 +246,7 @@ fn a_flat_mesh_in_space_stays_there_and_msh_counts_from_one() {
     for (name, first) in [("flat.MSH", 1), ("flat.vtu", 0)] {
         let back = read(written(&mesh, name)).unwrap();
         assert_eq!(
-            (back.space_dim(), back.node_label(0), back.cell_label(7)),
+            (back.space_dim(), back.label_of_node(0), back.label_of(7)),
             (3, first, first + 7)
         );
     }
@@ -282,12 +283,12 @@ fn files_of_version_1_still_open() {
     for name in ["../stored/version1.msh", "../stored/version1.vtu"] {
         let mesh = read_mesh::<3>(sample(name)).unwrap();
         assert_eq!(
-            [0, 1].map(|cell| mesh.cell_type(cell)),
+            [0, 1].map(|cell| mesh.type_of(cell)),
             [CellType::Pyramid14; 2]
         );
-        assert_eq!([0, 1].map(|cell| mesh.cell_label(cell)), [20, 10]);
+        assert_eq!([0, 1].map(|cell| mesh.label_of(cell)), [20, 10]);
         assert_eq!(
-            (mesh.node_label(13), mesh.points()[13]),
+            (mesh.label_of_node(13), mesh.points()[13]),
             (113, [0.5, 0.5, 0.0])
         );
         assert_eq!(mesh.cells("both <&> é").unwrap().len(), 2);

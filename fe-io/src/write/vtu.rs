@@ -4,8 +4,8 @@ use std::array::from_fn;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
+use fe_core::internal::*;
 use fe_core::reference::CellType::{self, *};
-use fe_core::reference::Table;
 
 use super::{Array, Content};
 use crate::stored::{ELEMENT, LAST_NODE, NODE, TYPE, groups_array};
@@ -150,7 +150,7 @@ pub(crate) fn write_content(out: &mut dyn Write, mut content: Content) -> io::Re
 
     writeln!(out, "</Cells>\n<PointData>")?;
     write_arrays(out, &content.point_data)?;
-    let labels = (0..mesh.node_count()).map(|node| mesh.node_label(node));
+    let labels = (0..mesh.node_count()).map(|node| mesh.label_of_node(node));
     write_labels(out, NODE, labels, point_count)?;
 
     writeln!(out, "</PointData>\n<CellData>")?;

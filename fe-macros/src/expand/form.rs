@@ -88,7 +88,7 @@ impl Expansion<'_> {
             #(#attributes)*
             #visibility fn #name #own (#(#declared),*) -> #form_type #bounds {
                 #integrand
-                #runtime::Form::from_kernel(
+                #runtime::form_of(
                     #runtime::Kernel::new::<#dim, _>(__Integrand #types (#(#storing,)* ::core::marker::PhantomData)),
                     ::std::vec![#(#converted),*],
                 )

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use fe_core::internal::*;
 use rustc_hash::FxHashMap;
 use weakform::mesh::{Facets, MeshData};
 
@@ -22,7 +23,7 @@ pub(super) fn hand_out(world: World, whole: Option<Arc<MeshData>>) -> Result<Pie
         vec![false; mesh.node_count()],
     );
     for (cell, &owner) in owners.iter().enumerate() {
-        for &node in mesh.cell_nodes(cell) {
+        for &node in mesh.nodes_of(cell) {
             is_shared[node as usize] |= *holder[node as usize].get_or_insert(owner) != owner;
         }
     }
@@ -87,7 +88,7 @@ fn shares(mesh: &Arc<MeshData>, cutter: &Cutter, owners: &[u32]) -> Vec<Share> {
     let mut cells_at: FxHashMap<u32, Vec<usize>> = tagged.map(|e| (e.2[0], Vec::new())).collect();
     for (cell, &owner) in owners.iter().enumerate() {
         shares[owner as usize].elements[dim].push(cell as u32);
-        for node in mesh.cell_nodes(cell) {
+        for node in mesh.nodes_of(cell) {
             cells_at.entry(*node).and_modify(|cells| cells.push(cell));
         }
     }
@@ -105,8 +106,7 @@ fn shares(mesh: &Arc<MeshData>, cutter: &Cutter, owners: &[u32]) -> Vec<Share> {
                 continue;
             }
             let vertices = &nodes[..cell_type.shape().vertices().len()];
-            let has_it =
-                |&&cell: &&usize| vertices.iter().all(|v| mesh.cell_nodes(cell).contains(v));
+            let has_it = |&&cell: &&usize| vertices.iter().all(|v| mesh.nodes_of(cell).contains(v));
             let cells: Vec<_> = cells_at[&nodes[0]].iter().filter(has_it).copied().collect();
             for &cell in if cells.is_empty() { &[0][..] } else { &cells } {
                 let list = &mut shares[owners[cell] as usize].elements[own_dim];

@@ -14,8 +14,9 @@ use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use fe_core::internal::*;
 use rustc_hash::FxHashSet;
-use weakform::mesh::{self as local, MeshData, Side};
+use weakform::mesh::{self as local, MeshData};
 
 pub use regions::{Cells, EntitySet, Facets, Place};
 

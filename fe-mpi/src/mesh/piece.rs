@@ -1,5 +1,6 @@
 //! Some cells of a mesh with their groups, as a message.
 
+use fe_core::internal::*;
 use rustc_hash::FxHashMap;
 use weakform::mesh::{MeshBuilder, MeshData};
 use weakform::reference::CellType;
@@ -43,9 +44,9 @@ impl<'a> Cutter<'a> {
         let mesh = self.mesh;
         match dim == mesh.cell_dim() {
             true => (
-                mesh.cell_label(index),
-                mesh.cell_type(index),
-                mesh.cell_nodes(index),
+                mesh.label_of(index),
+                mesh.type_of(index),
+                mesh.nodes_of(index),
             ),
             false => self.tagged[dim][index],
         }
@@ -99,7 +100,7 @@ impl<'a> Cutter<'a> {
         for node in nodes {
             words.extend([
                 if is_idle { PRIVATE } else { number(node) },
-                mesh.node_label(node),
+                mesh.label_of_node(node),
             ]);
             words.extend(mesh.points()[node].map(f64::to_bits));
         }

@@ -6,6 +6,7 @@
 use std::borrow::Borrow;
 
 use fe_core::assembly::Domain;
+use fe_core::internal::*;
 use weakform::form::Region;
 use weakform::mesh::{self as local, GroupId, MeshError};
 use weakform::shape::{FacetPoint, Point};

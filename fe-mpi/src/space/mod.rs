@@ -8,6 +8,7 @@ mod numbering;
 use std::fmt;
 use std::rc::Rc;
 
+use fe_core::internal::*;
 use weakform::element::Family;
 use weakform::shape::{Scalar, Shape, Vector};
 use weakform::space::{self as local, Part, Value};

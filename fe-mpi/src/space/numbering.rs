@@ -4,6 +4,7 @@
 //! weight in the node's position. That is the same from every cell, however it is turned.
 
 use fe_core::dofs::Field;
+use fe_core::internal::*;
 
 use crate::directory::Directory;
 use crate::mesh::{PRIVATE, Part};

@@ -16,7 +16,7 @@ use crate::output::{self, Format};
 /// zero on a logarithmic axis, leaves a gap. Series with an empty name stay out of the legend.
 /// Mistakes are reported when the chart is drawn.
 #[derive(Clone, Debug, Default)]
-#[must_use = "a chart is drawn only by `save` and its like"]
+#[must_use = "a chart is drawn only by `write` and its like"]
 pub struct Chart {
     title: String,
     size: Option<[usize; 2]>,
@@ -145,8 +145,8 @@ impl Chart {
     }
 
     /// Writes the chart as `.png`, `.svg` or `.html`.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), PlotError> {
-        output::save(path.as_ref(), &|format| match format {
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<(), PlotError> {
+        output::write(path.as_ref(), &|format| match format {
             Format::Png => Ok(self.to_image()?.to_png()),
             Format::Svg => Ok(self.to_svg()?.into()),
             Format::Html => Ok(self.to_html()?.into()),

@@ -5,6 +5,7 @@ mod colouring;
 
 use crate::groups::Groups;
 pub use arrows::Arrow;
+use fe_core::internal::*;
 
 use crate::camera::Camera;
 use crate::colour::{Colour, FAINT, INK, MUTED, PLAIN, Palette, WHITE, luma, with_opacity};

@@ -7,8 +7,8 @@ mod lattice;
 mod slice;
 mod surface;
 
-use fe_core::mesh::{Cells, Layout, MeshData};
-use fe_core::reference::Table;
+use fe_core::internal::*;
+use fe_core::mesh::{Cells, MeshData};
 
 use crate::error::{PlotError, Result};
 use crate::field::{Quantity, Samples};

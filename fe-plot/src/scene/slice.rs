@@ -3,8 +3,7 @@
 //! The cut is found in each reference cell, by marching through its tetrahedra. The fields are then
 //! evaluated there, so a slice is as faithful as a surface.
 
-use fe_core::mesh::{Block, Side};
-use fe_core::reference::Table;
+use fe_core::internal::*;
 use rustc_hash::FxHashMap;
 
 use super::lattice::{Lattice, Tetrahedra};

@@ -1,6 +1,6 @@
 //! The cells of a curve or a surface, or the outer faces of a solid.
 
-use fe_core::mesh::Side;
+use fe_core::internal::*;
 use rustc_hash::FxHashMap;
 
 use super::lattice::Lattice;

@@ -24,7 +24,7 @@ impl Record {
                 (space.prolongation, coarse)
             });
         Self(Arc::new(Answers {
-            fields: structure.fields(),
+            fields: structure.parts(),
             nodes: structure.nodes(),
             near_null_space: match coarse_space {
                 Some(_) => None,
@@ -36,7 +36,7 @@ impl Record {
 }
 
 impl Structure for Record {
-    fn fields(&self) -> Option<Vec<u32>> {
+    fn parts(&self) -> Option<Vec<u32>> {
         self.0.fields.clone()
     }
 

@@ -14,6 +14,7 @@ pub enum EigenError {
         "the stiffness matrix has {stiffness} rows and the mass matrix {mass}; build both on the \
          same space, with the same constraints"
     )]
+    #[non_exhaustive]
     WrongSize {
         /// The size of K.
         stiffness: usize,
@@ -26,6 +27,7 @@ pub enum EigenError {
          ({row}, {column}) does not match entry ({column}, {row}); leave out advection and \
          damping, and give the two coupling terms of a mixed form the same sign"
     )]
+    #[non_exhaustive]
     NotSymmetric {
         /// `"stiffness"` or `"mass"`.
         matrix: &'static str,
@@ -40,6 +42,7 @@ pub enum EigenError {
          For buckling, exchange the matrices: pass the geometric stiffness first, and the elastic \
          one as the mass"
     )]
+    #[non_exhaustive]
     IndefiniteMass {
         /// The unknown at which this showed.
         row: usize,
@@ -49,6 +52,7 @@ pub enum EigenError {
         "there is a negative eigenvalue, {value:.6e}, and without the Sturm check lower ones \
          cannot be ruled out; turn it on, or use `Eigen::above` with a bound below them all"
     )]
+    #[non_exhaustive]
     IndefiniteStiffness {
         /// The eigenvalue.
         value: f64,
@@ -59,11 +63,24 @@ pub enum EigenError {
          range (constrained and massless unknowns give none); ask for fewer, refine the mesh, or \
          check that the mass does not vanish"
     )]
+    #[non_exhaustive]
     TooFew {
         /// The number asked for.
         wanted: usize,
         /// An upper bound on the number that exist.
         available: usize,
+    },
+    /// More eigenvalues were asked for than one call finds.
+    #[error(
+        "{wanted} eigenvalues were asked for, but one call finds at most {limit}; ask for fewer, \
+         or go through the spectrum in slices with `Eigen::above`"
+    )]
+    #[non_exhaustive]
+    TooMany {
+        /// The number asked for.
+        wanted: usize,
+        /// The greatest number allowed.
+        limit: usize,
     },
     /// The shift is an infinity or a NaN.
     #[error("the shift is {0}, but must be finite; for the lowest modes use `Eigen::smallest`")]
@@ -73,6 +90,7 @@ pub enum EigenError {
         "the eigensolver has not converged: it has {found} of {wanted} eigenvalue(s) after \
          {solves} linear solve(s); raise `max_solves`, or choose a shift nearer to them"
     )]
+    #[non_exhaustive]
     NotConverged {
         /// The number of eigenvalues asked for.
         wanted: usize,
@@ -87,6 +105,7 @@ pub enum EigenError {
          residual {residual:.3e}); make the linear solver more accurate than the eigensolver's \
          tolerance, or choose a shift nearer to the eigenvalues"
     )]
+    #[non_exhaustive]
     Inaccurate {
         /// The approximate eigenvalue.
         value: f64,
@@ -98,6 +117,7 @@ pub enum EigenError {
         "the Sturm check counts {counted} eigenvalue(s) between {lower:.6e} and {upper:.6e}, but \
          {found} were found; check that the mass is positive semidefinite, and try another shift"
     )]
+    #[non_exhaustive]
     Incomplete {
         /// The lower end of the interval.
         lower: f64,

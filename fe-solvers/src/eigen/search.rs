@@ -9,6 +9,9 @@ use super::shift::Inverse;
 use super::{Eigen, EigenError, EigenReport, Eigenpairs, Target};
 use crate::{CsrMatrix, LinearSolver, Number, SolveError, Structure};
 
+/// The dense projected matrix for so many pairs takes 3 GB.
+const MOST_PAIRS: usize = 10_000;
+
 /// How often a step that achieves nothing is tried again.
 const ATTEMPTS: usize = 3;
 
@@ -46,6 +49,12 @@ pub fn solve<T: Number>(
     let (wanted, available) = (options.count, pencil.massive_count());
     if wanted > available {
         return Err(EigenError::TooFew { wanted, available });
+    }
+    if wanted > MOST_PAIRS {
+        return Err(EigenError::TooMany {
+            wanted,
+            limit: MOST_PAIRS,
+        });
     }
     if wanted == 0 {
         return Ok(collect(&pencil, Vec::new(), EigenReport::default()));

@@ -69,14 +69,7 @@ fn finish<T: Number>(
     preconditioner: &dyn Preconditioner<T>,
     options: Options,
 ) -> Result<Krylov<T>, SolveError> {
-    let preconditioner = preconditioner.build(&operator, structure)?;
-    if preconditioner.size() != operator.size() {
-        return Err(SolveError::WrongSize {
-            vector: "preconditioner's result",
-            expected: operator.size(),
-            found: preconditioner.size(),
-        });
-    }
+    let preconditioner = crate::precondition::build_checked(preconditioner, &operator, structure)?;
     let system = System {
         operator,
         preconditioner,

@@ -23,7 +23,7 @@ pub struct Fields {
 
 impl Fields {
     pub fn new(structure: &dyn Structure, size: usize) -> Self {
-        let told = structure.fields().filter(|fields| fields.len() == size);
+        let told = structure.parts().filter(|fields| fields.len() == size);
         let mut numbers = told.unwrap_or_default();
         let count = crate::precondition::close_gaps(&mut numbers).max(1);
         if count == 1 {

@@ -13,6 +13,7 @@ pub enum NewtonError {
          smaller steps, start nearer the solution, or allow more iterations. Residuals: {}",
         list(residuals)
     )]
+    #[non_exhaustive]
     NotConverged {
         /// The number of steps taken.
         iterations: usize,
@@ -26,6 +27,7 @@ pub enum NewtonError {
          derivative of the residual; apply the load in smaller steps. Residuals: {}",
         list(residuals)
     )]
+    #[non_exhaustive]
     Stalled {
         /// The number of steps taken.
         iterations: usize,
@@ -51,6 +53,7 @@ pub enum NewtonError {
         "Newton's method cannot start: entry {row} of the {vector} is not finite; \
          start from a state at which the equations are defined"
     )]
+    #[non_exhaustive]
     NonFiniteStart {
         /// Which vector.
         vector: &'static str,
@@ -62,6 +65,7 @@ pub enum NewtonError {
         "Newton's method needs a tolerance strictly between 0 and 1 (it is {relative:e}) and an \
          absolute tolerance that is finite and not negative (it is {absolute:e})"
     )]
+    #[non_exhaustive]
     InvalidTolerance {
         /// The relative tolerance given.
         relative: f64,

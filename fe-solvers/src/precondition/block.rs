@@ -13,7 +13,7 @@ use crate::{
 
 const NAME: &str = "the block preconditioner";
 
-/// A preconditioner for each group of the fields of a mixed problem, as [`Structure::fields`]
+/// A preconditioner for each group of the fields of a mixed problem, as [`Structure::parts`]
 /// numbers them. Every field must be in one group, and the groups are eliminated in the order in
 /// which they are added.
 ///
@@ -71,7 +71,7 @@ impl<T: Number> Block<T> {
 
     /// Adds a group whose preconditioner is built on its diagonal block.
     #[must_use]
-    pub fn fields(
+    pub fn parts(
         self,
         fields: impl IntoIterator<Item = u32>,
         preconditioner: impl Preconditioner<T> + 'static,
@@ -120,7 +120,7 @@ impl<T: Number> Block<T> {
 
     /// The group of each unknown.
     fn assign(&self, structure: &dyn Structure, size: usize) -> Result<Vec<usize>, SolveError> {
-        let Some(fields) = structure.fields().filter(|fields| fields.len() == size) else {
+        let Some(fields) = structure.parts().filter(|fields| fields.len() == size) else {
             let reason = "the field of each unknown is not known; solve on a mixed space, or pass \
                           a `Structure` with `fields` to `prepare_with`";
             return Err(SolveError::setup(NAME, reason));
@@ -183,7 +183,7 @@ pub fn build<T: Number>(
             unknowns,
         };
         let block: SharedOperator<T> = Arc::new(block);
-        let inverse = group.preconditioner.build(&block, &part);
+        let inverse = super::build_checked(&*group.preconditioner, &block, &part);
         stages.push(Stage {
             inverse: inverse.map_err(|error| in_whole(error, &part.unknowns))?,
             unknowns: part.unknowns,

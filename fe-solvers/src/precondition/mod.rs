@@ -17,7 +17,9 @@ pub use incomplete::{IncompleteCholesky, IncompleteLu};
 pub use inverse::Inverse;
 pub use jacobi::{Identity, Jacobi, PositiveJacobi};
 
-use crate::{CsrMatrix, Number, Operator, SolveError, matrix};
+use crate::{
+    CsrMatrix, Number, Operator, Preconditioner, SharedOperator, SolveError, Structure, matrix,
+};
 
 /// The entries of an operator, which `method` cannot do without.
 fn entries_of<'a, T: Number>(
@@ -41,4 +43,21 @@ pub(crate) fn close_gaps(labels: &mut [u32]) -> usize {
         *label = distinct.partition_point(|other| other < label) as u32;
     }
     distinct.len()
+}
+
+/// Builds a preconditioner that may have been written elsewhere.
+pub(crate) fn build_checked<T: Number>(
+    recipe: &dyn Preconditioner<T>,
+    operator: &SharedOperator<T>,
+    structure: &dyn Structure,
+) -> Result<Box<dyn Operator<T>>, SolveError> {
+    let preconditioner = recipe.build(operator, structure)?;
+    if preconditioner.size() != operator.size() {
+        return Err(SolveError::WrongSize {
+            vector: "preconditioner's result",
+            expected: operator.size(),
+            found: preconditioner.size(),
+        });
+    }
+    Ok(preconditioner)
 }

@@ -50,8 +50,8 @@ impl<S: Deref<Target: Structure> + Send + Sync> Structure for Restricted<S> {
         self.whole.dimension()
     }
 
-    fn fields(&self) -> Option<Vec<u32>> {
-        self.labels(self.whole.fields()?)
+    fn parts(&self) -> Option<Vec<u32>> {
+        self.labels(self.whole.parts()?)
     }
 
     fn nodes(&self) -> Option<Vec<u32>> {

@@ -139,7 +139,7 @@ impl Flow {
     }
 
     fn block(&self, shape: Block) -> Block {
-        (shape.fields([0, 1], exact())).schur_with([2], self.mass.clone(), exact())
+        (shape.parts([0, 1], exact())).schur_with([2], self.mass.clone(), exact())
     }
 
     fn solve(&self, solver: &dyn LinearSolver) -> Result<Solution, SolveError> {
@@ -175,7 +175,7 @@ fn the_sign_of_the_continuity_equation_does_not_matter() {
     let [plus, minus] = [1.0, -1.0].map(|sign| {
         let flow = Flow::new(4, 1.0, sign);
         let default = Block::upper_triangular()
-            .fields([0, 1], exact())
+            .parts([0, 1], exact())
             .schur([2], exact());
         [flow.block(Block::upper_triangular()), default].map(|b| flow.solve(&gmres(b)).unwrap())
     });
@@ -194,7 +194,7 @@ fn an_exact_schur_complement_leaves_two_or_three_steps() {
         .flat_map(|(i, j, a)| [(i, j, a), (j, i, a)]);
     let matrix = sparse(18, couplings.chain((0..12).map(|i| (i, i, 1.0 + i as f64))));
     let fields = InFields((0..18).map(|i| i / 12).collect());
-    let block = |shape: Block| shape.fields([0], Jacobi).schur([1], exact());
+    let block = |shape: Block| shape.parts([0], Jacobi).schur([1], exact());
     let minres = Minres::new().preconditioner(block(Block::diagonal()));
     assert_eq!(count(&minres, &matrix, &fields), 3);
     for shape in [Block::lower_triangular(), Block::upper_triangular()] {
@@ -211,11 +211,11 @@ fn flexible_gmres_takes_a_loose_inner_iteration() {
 #[test]
 fn a_wrong_grouping_is_explained() {
     let flow = Flow::new(2, 1.0, 1.0);
-    let velocity = || Block::diagonal().fields([0, 1], Jacobi);
+    let velocity = || Block::diagonal().parts([0, 1], Jacobi);
     for (block, words) in [
         (velocity(), "field 2 is in no group"),
         (velocity().schur([1, 2], Jacobi), "field 1 is in several"),
-        (velocity().fields([2], Jacobi), "is zero"),
+        (velocity().parts([2], Jacobi), "is zero"),
         (
             velocity().schur_with([2], bar(4), Jacobi),
             "4 by 4, but they have 9",
@@ -264,6 +264,6 @@ fn a_block_learns_the_structure_of_its_own_unknowns() {
         matrix::product(&coarse.prolongation, &[2.0, 4.0]),
         [2.0, 3.0, 4.0]
     );
-    assert_eq!(coarse.structure.fields().unwrap(), [0, 0]);
+    assert_eq!(coarse.structure.parts().unwrap(), [0, 0]);
     assert!(part(vec![0, 4]).coarse_space().is_none());
 }

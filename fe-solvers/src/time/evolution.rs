@@ -9,10 +9,11 @@ use crate::matrix::{by_rows, row};
 use crate::{CsrMatrix, LinearSolver, Newton, Structure};
 
 /// Writes data for a time into a vector that arrives filled with zeros.
-pub(super) type Source<'a> = Box<dyn FnMut(f64, &mut [f64]) -> Result<(), ProblemError> + 'a>;
+pub(super) type Source<'a> =
+    Box<dyn FnMut(f64, &mut [f64]) -> Result<(), ProblemError> + Send + Sync + 'a>;
 
 /// The part n(u, t) of an [`Evolution`] that is not a constant matrix times u.
-pub trait InternalForce {
+pub trait InternalForce: Send + Sync {
     /// n(u, t), with an entry for every unknown.
     fn force(&mut self, time: f64, u: &[f64]) -> Result<Vec<f64>, ProblemError>;
 
@@ -123,7 +124,7 @@ impl<'a> Evolution<'a> {
         Ok(self)
     }
 
-    /// Sets n. Implicit methods then use Newton's method in each step.
+    /// Sets n, in place of an earlier one. Implicit methods then use Newton's method in each step.
     pub fn internal_force(mut self, force: impl InternalForce + 'a) -> Self {
         self.force = Some(Box::new(force));
         self
@@ -132,7 +133,7 @@ impl<'a> Evolution<'a> {
     /// Adds to f. The closure writes the load for a time into a vector of zeros.
     pub fn load(
         mut self,
-        load: impl FnMut(f64, &mut [f64]) -> Result<(), ProblemError> + 'a,
+        load: impl FnMut(f64, &mut [f64]) -> Result<(), ProblemError> + Send + Sync + 'a,
     ) -> Self {
         self.loads.push(Box::new(load));
         self
@@ -165,14 +166,14 @@ impl<'a> Evolution<'a> {
         Ok(self)
     }
 
-    /// Sets g. The closure writes the values of the constrained unknowns for a time into a vector
-    /// of zeros, and leaves those of the free ones.
+    /// Sets g, in place of an earlier one. The closure writes the values of the constrained unknowns
+    /// for a time into a vector of zeros, and leaves those of the free ones.
     ///
     /// Second-order problems take the velocity and acceleration of g from central differences, and
     /// so ask for it up to one step ahead.
     pub fn prescribed(
         mut self,
-        values: impl FnMut(f64, &mut [f64]) -> Result<(), ProblemError> + 'a,
+        values: impl FnMut(f64, &mut [f64]) -> Result<(), ProblemError> + Send + Sync + 'a,
     ) -> Self {
         self.offset = Some(Box::new(values));
         self

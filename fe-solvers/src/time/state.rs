@@ -10,9 +10,10 @@ use super::reduction::Reduction;
 
 /// All that a stepper needs to go on, as named numbers and fields.
 ///
-/// Store every entry, and put each back under its name. There is always the number `"time"` and
-/// the field `"solution"`; the rest depends on the method.
+/// Store every entry, and put each back under its name into a `State::default()`. There is always
+/// the number `"time"` and the field `"solution"`; the rest depends on the method.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct State<F> {
     /// The time, and the sizes of steps.
     pub numbers: BTreeMap<String, f64>,

@@ -150,12 +150,21 @@ impl<'a> Stepper<'a> {
     }
 
     /// Replaces n from the next step on, as when the memory of a material has moved on.
+    ///
+    /// The new term holds at the end of the next step. A method that also weighs the start of a
+    /// step, as Crank-Nicolson and Newmark's do, keeps the old one there.
     pub fn set_internal_force(&mut self, force: impl InternalForce + 'a) {
         self.system.problem.force = Some(Box::new(force));
     }
 
     /// Replaces all loads from the next step on.
-    pub fn set_load(&mut self, load: impl FnMut(f64, &mut [f64]) -> Result<(), ProblemError> + 'a) {
+    ///
+    /// The new term holds at the end of the next step. A method that also weighs the start of a
+    /// step, as Crank-Nicolson and Newmark's do, keeps the old one there.
+    pub fn set_load(
+        &mut self,
+        load: impl FnMut(f64, &mut [f64]) -> Result<(), ProblemError> + Send + Sync + 'a,
+    ) {
         self.system.problem.loads = vec![Box::new(load)];
     }
 
@@ -189,6 +198,11 @@ impl<'a> Stepper<'a> {
     /// Steps until `end`, and reports on each step. An error leaves the stepper at the last time
     /// that it reached.
     pub fn advance_to(&mut self, end: f64) -> Result<Vec<StepReport>, TimeError> {
+        let steps = (end - self.time()) / self.step;
+        if !matches!(self.scheme, Scheme::Adaptive(_)) && steps.is_finite() {
+            let allowed = "at most 1e8; check the units of time, or loop over `step_towards`";
+            require("the number of steps", steps, steps <= 1e8, allowed)?;
+        }
         let mut reports = Vec::new();
         while let Some(report) = self.step_towards(end)? {
             reports.push(report);

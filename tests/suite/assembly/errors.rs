@@ -2,6 +2,7 @@
 
 use fe_core::assembly::{self, Coefficient, Options, Pattern};
 use fe_core::dofs::Field;
+use fe_core::internal::*;
 use weakform::AssemblyError as Cause;
 use weakform::form::FormError;
 use weakform::prelude::*;
@@ -40,7 +41,7 @@ fn a_non_finite_entry_names_the_form_the_cell_and_the_point() {
         let k = move |[x]: [f64; 1]| if (9.8..10.0).contains(&x) { bad } else { 1.0 };
         let found = cause(conduction::<1>(k).degree(5).assemble(&space));
         let gauss = 9.5 + 0.5 * 0.6_f64.sqrt();
-        assert_cause!(&found, Cause::NonFinite { form: "conduction", cell: 30, x } if (x[0] - gauss).abs() < 1e-12);
+        assert_cause!(&found, Cause::NonFinite { form: "conduction", cell: 30, x, .. } if (x[0] - gauss).abs() < 1e-12);
     }
     assert_cause!(
         cause(value::<1>(f64::NAN).integrate(&mesh)),

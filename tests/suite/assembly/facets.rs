@@ -34,7 +34,7 @@ fn through_interior(u: Vector, v: Scalar, w: InteriorFacetPoint, c: Scalar) -> f
 /// With a factor that jumps, the divergence theorem holds cell by cell only if every facet has the
 /// right points, normal and measure on both sides.
 fn check<const D: usize>(mesh: &Mesh<D>, degree: usize) {
-    let case = (mesh.cell_type(0), degree);
+    let case = (mesh.cell_type(0).unwrap(), degree);
     let (vectors, scalars) = (
         Space::vector(mesh, Lagrange(1)).unwrap(),
         Space::scalar(mesh, Lagrange(degree)).unwrap(),

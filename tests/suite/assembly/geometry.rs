@@ -25,7 +25,7 @@ fn weighted_hessian(u: Scalar, v: Scalar, w: Point, weights: Matrix) -> f64 {
 /// A quadratic lies in the space of twice the geometry's degree. Its Hessian is right only with
 /// the term for the curvature of the map.
 fn check_hessian<const D: usize>(mesh: &Mesh<D>, degree: usize) {
-    let case = mesh.cell_type(0);
+    let case = mesh.cell_type(0).unwrap();
     let entry = |a: usize, b: usize| 1.0 + (a + b) as f64 + (a * b) as f64;
     let pairs = || (0..D).flat_map(|a| (0..D).map(move |b| (a, b)));
     let space = Space::scalar(mesh, Lagrange(degree)).unwrap();
@@ -183,7 +183,7 @@ fn mostly_mass(u: Scalar, v: Scalar, w: Point) -> f64 {
 }
 
 fn check_default_degree<const D: usize>(mesh: &Mesh<D>) {
-    let case = mesh.cell_type(0);
+    let case = mesh.cell_type(0).unwrap();
     assert_close(moment::<D>().integrate(mesh).unwrap(), 1.0 / 12.0, case);
     let space = Space::scalar(mesh, Lagrange(2)).unwrap();
     let u = Random(7).numbers(space.len());

@@ -72,11 +72,11 @@ pub fn turned<const D: usize, const E: usize>(
     let grid = Mesh::<D>::grid([0.0; D], [1.0; D], [divisions; D], cell_type).unwrap();
     let mut random = Random(divisions as u64);
     let points: Vec<_> = (0..grid.node_count())
-        .map(|node| map(grid.point(node)))
+        .map(|node| map(grid.point(node).unwrap()))
         .collect();
     let mut nodes = Vec::new();
     for cell in 0..grid.cell_count() {
-        let own = grid.cell_nodes(cell);
+        let own = grid.cell_nodes(cell).unwrap();
         nodes.extend(
             turn(cell_type, &mut random)
                 .iter()

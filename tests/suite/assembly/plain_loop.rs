@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use fe_core::internal::*;
 use weakform::nalgebra::{Matrix3, Vector3};
 use weakform::prelude::*;
 use weakform::reference::Rule;
@@ -57,14 +58,14 @@ fn plain_matrix<const D: usize>(
     let mut matrix = BTreeMap::new();
     for (index, block) in layout.blocks.iter().enumerate() {
         let rule = Rule::new(block.cell_type.shape(), degree);
-        let geometry = block.cell_type.basis().tabulate(&rule.points, 1);
+        let geometry = block.cell_type.basis().tabulate(rule.points(), 1);
         let [trial, test] = [trial, test].map(|space| &space.fields()[0].dofs);
         let tables =
-            [trial, test].map(|dofs| dofs.element(index).basis().tabulate(&rule.points, 1));
+            [trial, test].map(|dofs| dofs.element(index).basis().tabulate(rule.points(), 1));
         for position in block.positions.clone() {
             let (rows, columns) = (test.cell_nodes(position), trial.cell_nodes(position));
             let mut local = vec![vec![0.0; columns.len() * D]; rows.len() * D];
-            for (q, weight) in rule.weights.iter().enumerate() {
+            for (q, weight) in rule.weights().iter().enumerate() {
                 let map = |derivative: usize, axis: usize| -> f64 {
                     let nodes = layout
                         .nodes(position)
@@ -134,7 +135,7 @@ fn compare<const D: usize>(mesh: &Mesh<D>, trial_degree: usize, test_degree: usi
                 .for_each(|(&(i, j), a)| action[i] += a * u.values()[j]);
             for set in InstructionSet::available() {
                 let case = (
-                    mesh.cell_type(0),
+                    mesh.cell_type(0).unwrap(),
                     trial_degree,
                     test_degree,
                     &form,
@@ -235,7 +236,11 @@ fn scalar_matrices() {
                 .unwrap();
             for (&a, (i, j)) in matrix {
                 let place = (i as usize * D, j as usize * D);
-                super::assert_close(a, expected[&place], (mesh.cell_type(0), degree, set));
+                super::assert_close(
+                    a,
+                    expected[&place],
+                    (mesh.cell_type(0).unwrap(), degree, set),
+                );
             }
         }
     }

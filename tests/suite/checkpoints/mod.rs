@@ -8,6 +8,7 @@ use crate::common::{fails, scratch, square};
 use crate::elements::definitions::Means;
 use crate::elements::meshes::assortment;
 use crate::elements::{Entry, list};
+use fe_core::internal::*;
 use weakform::forms::mass;
 use weakform::mesh::MeshData;
 use weakform::{Result, prelude::*};
@@ -115,7 +116,9 @@ fn fields_on_regions_on_facets_and_global_ones_come_back() -> Result<()> {
 /// All that a mesh shows of itself.
 fn description(mesh: &MeshData) -> String {
     let mut text = format!("{:?} {:?}", mesh.points(), mesh.stored_markers());
-    let labels: Vec<_> = (0..mesh.node_count()).map(|n| mesh.node_label(n)).collect();
+    let labels: Vec<_> = (0..mesh.node_count())
+        .map(|n| mesh.node_label(n).unwrap())
+        .collect();
     text += &format!("{labels:?} {:?}", mesh.chosen_sides());
     let mut arrays = mesh.all_point_data().to_vec();
     for dim in 0..4 {

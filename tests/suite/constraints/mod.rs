@@ -33,13 +33,13 @@ fn scrambled<const D: usize>(mesh: &Mesh<D>) -> weakform::Result<Mesh<D>> {
     let count = mesh.node_count();
     let renumber = |node: usize| node * 7919 % count;
     let mut points = vec![[0.0; D]; count];
-    (0..count).for_each(|node| points[renumber(node)] = mesh.point(node));
+    (0..count).for_each(|node| points[renumber(node)] = mesh.point(node).unwrap());
     let mut nodes = Vec::new();
     for cell in 0..mesh.cell_count() {
-        let mut own = mesh.cell_nodes(cell).to_vec();
+        let mut own = mesh.cell_nodes(cell).unwrap().to_vec();
         own.rotate_left(cell % (D + 1));
         own.swap(0, cell / 5 % (D + 1));
         nodes.extend(own.iter().map(|&node| renumber(node as usize)));
     }
-    Ok(Mesh::new(&points, mesh.cell_type(0), &nodes)?)
+    Ok(Mesh::new(&points, mesh.cell_type(0).unwrap(), &nodes)?)
 }

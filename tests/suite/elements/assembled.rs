@@ -12,7 +12,11 @@ use crate::every_family::{product, sandwich};
 
 /// Whether a family's matrices on this mesh are small enough to assemble hundreds of.
 fn is_small(entry: &Entry, mesh: &AnyMesh) -> bool {
-    entry.element(mesh.cell_type(0).shape()).unwrap().len() <= 64
+    entry
+        .element(mesh.cell_type(0).unwrap().shape())
+        .unwrap()
+        .len()
+        <= 64
 }
 
 /// ∫ |u|² + |Du|², where D is the gradient, the curl or the divergence, by the assembled matrix.
@@ -67,7 +71,7 @@ fn matrices_give_the_energy_of_the_plain_functions() -> Result<()> {
 /// The unknowns of the interpolant and of the L² projection.
 fn approximate<const D: usize>(mesh: &Mesh<D>, entry: Entry, f: Waves) -> Result<[Vec<f64>; 2]> {
     let component = move |x: [f64; D], c| f.read(from_fn(|a| *x.get(a).unwrap_or(&0.0)), c, 0);
-    let degree = 2 * entry.element(mesh.cell_type(0).shape())?.degree();
+    let degree = 2 * entry.element(mesh.cell_type(0).unwrap().shape())?.degree();
     Ok(if entry.is_vector() {
         let f = move |x: [f64; D]| -> [f64; D] { from_fn(|c| component(x, c)) };
         let (space, load) = (

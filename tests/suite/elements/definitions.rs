@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use fe_core::dofs::{ABSENT, DofMap, Measured};
+use fe_core::internal::*;
 use weakform::element::Direction::{Axis, Normal, Tangent};
 use weakform::element::Quantity::{Component, Derivative, Value};
 use weakform::element::{
@@ -108,7 +109,7 @@ fn dimensions_are_those_of_the_literature() {
 }
 
 fn check_highest(shape: CellShape, families: &[(&dyn Family, usize)]) {
-    let cell_type = CellType::ALL.into_iter().find(|t| t.shape() == shape);
+    let cell_type = CellType::ALL.iter().copied().find(|t| t.shape() == shape);
     let mesh = glue(&[(cell_type.unwrap(), shape.vertices().to_vec())]);
     for &(family, power) in families {
         let dofs = DofMap::new(&Cells::all(mesh.data()), family).unwrap();
@@ -280,10 +281,8 @@ fn a_wrong_definition_is_an_error() {
         "4 degrees of freedom of which 3",
     );
     // The Gauss points of the three edges lie on one ellipse.
-    let gauss = Rule::new(Segment, 3)
-        .points
-        .into_iter()
-        .map(|s| Dof::at(s, Value));
+    let rule = Rule::new(Segment, 3);
+    let gauss = rule.points().iter().map(|&s| Dof::at(s, Value));
     refused(
         scalars(2).dofs(Segment, gauss),
         "6 degrees of freedom of which 5",

@@ -1,5 +1,6 @@
 //! The meshes that elements are checked on.
 
+use fe_core::internal::*;
 use std::array::from_fn;
 use weakform::mesh::MeshBuilder;
 use weakform::prelude::*;
@@ -16,7 +17,7 @@ fn distance(a: Point, b: Point) -> f64 {
 /// The cell type of a shape and a degree that has all the Lagrange nodes.
 fn cell_type(shape: CellShape, degree: usize) -> CellType {
     let fits = |t: &CellType| t.shape() == shape && t.degree() == degree;
-    CellType::ALL.into_iter().rfind(fits).unwrap()
+    CellType::ALL.iter().copied().rfind(fits).unwrap()
 }
 
 /// The shapes that fill a grid.
@@ -57,7 +58,7 @@ pub fn distorted(shape: CellShape, degree: usize, divisions: usize) -> AnyMesh {
 fn moebius_strip(cell_type: CellType) -> AnyMesh {
     let flat = turned(cell_type, 5, |x: [f64; 2]| x);
     let place = |&node: &u32| {
-        let [s, t] = flat.point(node as usize);
+        let [s, t] = flat.point(node as usize).unwrap();
         let (angle, width) = (s * std::f64::consts::TAU, 0.6 * (t - 0.5));
         let radius = 1.0 + width * (angle / 2.0).cos();
         [
@@ -66,7 +67,12 @@ fn moebius_strip(cell_type: CellType) -> AnyMesh {
             width * (angle / 2.0).sin(),
         ]
     };
-    let cell = |cell| (cell_type, flat.cell_nodes(cell).iter().map(place).collect());
+    let cell = |cell| {
+        (
+            cell_type,
+            flat.cell_nodes(cell).unwrap().iter().map(place).collect(),
+        )
+    };
     glue(&(0..flat.cell_count()).map(cell).collect::<Vec<_>>())
 }
 

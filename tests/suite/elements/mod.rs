@@ -14,6 +14,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use fe_core::dofs::DofMap;
+use fe_core::internal::*;
 use weakform::element::{Continuity, Element, ElementError, Family};
 use weakform::mesh::MeshData;
 use weakform::prelude::*;

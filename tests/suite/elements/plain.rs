@@ -1,9 +1,10 @@
 //! Discrete functions evaluated from the definitions, with no help from spaces or assembly.
 
 use fe_core::dofs::DofMap;
+use fe_core::internal::*;
 use nalgebra::{Matrix3, Vector3};
 use weakform::element::Mapping;
-use weakform::reference::{Rule, Table};
+use weakform::reference::Rule;
 
 /// A function and its cell's map at a point. A scalar is the first component of `value`.
 #[derive(Clone, Copy)]
@@ -77,10 +78,10 @@ impl Plain {
         let mut all = Vec::new();
         for (index, block) in self.dofs.mesh().layout().blocks.iter().enumerate() {
             let rule = Rule::new(block.cell_type.shape(), degree);
-            let tables = self.tables(index, &rule.points);
+            let tables = self.tables(index, rule.points());
             for position in block.positions.clone() {
                 let locals = self.evaluate(position, &tables).into_iter();
-                all.extend(locals.zip(&rule.weights).map(|(u, w)| (u, w * u.measure)));
+                all.extend(locals.zip(rule.weights()).map(|(u, w)| (u, w * u.measure)));
             }
         }
         all

@@ -1,9 +1,9 @@
 //! What makes each family the element that it claims to be.
 
 use fe_core::dofs::{DofMap, Measured};
+use fe_core::internal::*;
 use nalgebra::Vector3;
 use weakform::element::{Continuity, Family, Mapping};
-use weakform::mesh::Side;
 use weakform::prelude::*;
 use weakform::reference::{CellShape, Rule};
 
@@ -131,7 +131,7 @@ fn trace(u: &Plain, side: Side, degree: usize) -> Vec<(Local, f64, Vector3<f64>)
     let number = |v: &u8| layout.nodes(position)[usize::from(*v)];
     let order = (orders.iter()).min_by_key(|order| order.iter().map(number).collect::<Vec<_>>());
     let rule = Rule::new(shape.entity_shape(shape.dim() - 1, facet), degree);
-    let points: Vec<_> = (rule.points.iter())
+    let points: Vec<_> = (rule.points().iter())
         .map(|&s| shape.embed(order.unwrap(), s))
         .collect();
     let normal = |u: &Local| {
@@ -139,8 +139,8 @@ fn trace(u: &Plain, side: Side, degree: usize) -> Vec<(Local, f64, Vector3<f64>)
             .tr_mul(&Vector3::from(shape.facet_normal(facet)))
             .normalize()
     };
-    let locals = u.at(position, &points).into_iter().zip(rule.weights);
-    locals.map(|(u, weight)| (u, weight, normal(&u))).collect()
+    let locals = u.at(position, &points).into_iter().zip(rule.weights());
+    locals.map(|(u, &weight)| (u, weight, normal(&u))).collect()
 }
 
 fn check_continuity(name: &str, entry: &Entry, dofs: &DofMap) {

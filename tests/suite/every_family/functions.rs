@@ -32,7 +32,7 @@ fn polynomials_are_interpolated_and_carried_exactly() -> Result<()> {
             "{space:?}"
         );
         for (node, value) in u.at_nodes().into_iter().enumerate() {
-            assert!((value.unwrap() - f(mesh.point(node))).abs() < 1e-12);
+            assert!((value.unwrap() - f(mesh.point(node).unwrap())).abs() < 1e-12);
         }
     }
     Ok(())
@@ -99,7 +99,7 @@ fn a_mesh_is_displaced_by_any_continuous_function() -> Result<()> {
     let shift = |[x, y]: [f64; 2]| [0.1 * x * y, 0.05 * x * x];
     let moved = mesh.displace(&Space::vector(&mesh, Argyris)?.interpolate(shift)?)?;
     for node in 0..mesh.node_count() {
-        let (x, y) = (mesh.point(node), moved.point(node));
+        let (x, y) = (mesh.point(node).unwrap(), moved.point(node).unwrap());
         assert!((0..2).all(|a| (x[a] + shift(x)[a] - y[a]).abs() < 1e-13));
     }
     Ok(())

@@ -36,7 +36,7 @@ pub fn sandwich(v: &[f64], a: &CsrMatrix, u: &[f64]) -> f64 {
 /// The vector-valued families of degree 1 and 2 that a mesh of one type of cell has. The flag
 /// tells H(div) from H(curl).
 fn vector_spaces<const D: usize>(mesh: &Mesh<D>) -> Vec<(Space<D, Vector>, bool)> {
-    let shape = mesh.cell_type(0).shape();
+    let shape = mesh.cell_type(0).unwrap().shape();
     let is_low = |entry: &Entry| {
         entry.element(shape).unwrap().degree() <= 1 + usize::from(shape.is_simplex())
     };

@@ -143,7 +143,7 @@ fn a_simply_supported_beam_is_exact_at_its_nodes() -> Result<()> {
     let fixed = Constraints::new(&Space::scalar(&mesh, Hermite)?).fix(mesh.boundary(), 0.0)?;
     let u = solve(&bending(), &forms::source(1.0), &fixed)?;
     for node in 1..40 {
-        let [x] = mesh.point(node);
+        let [x] = mesh.point(node).unwrap();
         within(u.at([x])?, x * (1.0 - 2.0 * x * x + x.powi(3)) / 24.0, 1e-8);
     }
     within(u.gradient_at([0.0])?.x, 1.0 / 24.0, 1e-8);

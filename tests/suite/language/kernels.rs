@@ -1,6 +1,7 @@
 //! What the analysis finds: the couplings that are computed, and the degree of quadrature.
 
 use super::*;
+use fe_core::internal::*;
 use fe_core::kernel::{Input, Plan, Rank};
 use weakform::form::Form;
 

@@ -27,7 +27,7 @@ fn a_function_is_interpolated_evaluated_and_integrated() -> Result<()> {
     // A form for any point is integrated over the facets by default.
     close(mass(1.0).evaluate(&f, &f)?, 0.2);
     for (node, value) in f.at_nodes().into_iter().enumerate() {
-        let [x, y] = mesh.point(node);
+        let [x, y] = mesh.point(node).unwrap();
         assert_eq!(value.is_some(), y == 1.0);
         value.into_iter().for_each(|value| close(value, x * x));
     }

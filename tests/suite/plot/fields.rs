@@ -62,8 +62,8 @@ fn entries_fields_and_complex_parts_can_be_chosen() -> Result<()> {
     let p = Space::scalar(&mesh, Lagrange(2))?.interpolate(|[x, y]| x * y)?;
     let both = Function::join((&p, &stress))?;
     Reading::new(both.plot(), [0.0, 1.0]).shows_all_over(|[x, y]| x * y);
-    Reading::new(both.plot().field(1).entry(1, 0), [0.0, 1.0]).shows_all_over(|[_, y]| y);
-    assert_texts(&both.plot().field(1).component(1).to_svg()?, &["u1[x, y]"]);
+    Reading::new(both.plot().part(1).entry(1, 0), [0.0, 1.0]).shows_all_over(|[_, y]| y);
+    assert_texts(&both.plot().part(1).component(1).to_svg()?, &["u1[x, y]"]);
 
     let z = Space::scalar(&mesh, Lagrange(1))?.interpolate(|[x, y]| Complex64::new(x, y))?;
     Reading::new(z.plot(), [0.0, 1.0]).shows_all_over(|[x, _]| x);
@@ -255,7 +255,7 @@ fn mistakes_are_named() -> Result<()> {
     for (plot, words) in [
         (u.plot().component(1), &["`component`", "below 1"][..]),
         (stranger.plot().entry(0, 1), &["`entry`"]),
-        (u.plot().field(2), &["`field`", "2"]),
+        (u.plot().part(2), &["`field`", "2"]),
         (u.plot().range(1.0, 1.0), &["`range`", "less"]),
         (u.plot().size(0, 500), &["`size`", "200 to 8000"]),
         (u.plot().contours(usize::MAX), &["`contours`"]),

@@ -13,7 +13,7 @@ const ESCAPED: &str = "&lt;/script&gt;&lt;b id=&#39;x&#39;&gt;σ &amp; &quot;é&
 #[test]
 fn a_png_file_holds_the_pixels() -> Result<()> {
     let (plot, path) = (square(2).plot().size(320, 200), scratch("mesh.PNG"));
-    plot.save(&path)?;
+    plot.write(&path)?;
     let file = std::fs::read(path)?;
     assert_eq!(&file[..16], b"\x89PNG\r\n\x1a\n\0\0\0\x0dIHDR");
     assert_eq!(file[16..26], [0, 0, 1, 64, 0, 0, 0, 200, 8, 6]);
@@ -29,11 +29,11 @@ fn a_png_file_holds_the_pixels() -> Result<()> {
     assert!(pixels == plot.to_image()?.pixels().concat());
 
     fails(
-        plot.save(scratch("mesh.jpg")),
+        plot.write(scratch("mesh.jpg")),
         &["mesh.jpg", ".png, .svg or .html"],
     );
     fails(
-        plot.save(scratch("absent/mesh.svg")),
+        plot.write(scratch("absent/mesh.svg")),
         &["cannot write", "mesh.svg"],
     );
     Ok(())
@@ -75,8 +75,8 @@ fn text_stays_text_and_pages_need_no_other_file() -> Result<()> {
             );
         }
     }
-    field.save(scratch("field.html"))?;
-    Ok(groups.save(scratch("groups.html"))?)
+    field.write(scratch("field.html"))?;
+    Ok(groups.write(scratch("groups.html"))?)
 }
 
 /// What evcxr compiles for the last value of a cell.

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::elements::{list, meshes::assortment};
+use fe_core::internal::*;
 use std::array::from_fn;
 use std::f64::consts::TAU;
 use weakform::reference::Rule;
@@ -118,14 +119,18 @@ fn off_a_surface_the_value_is_that_at_the_foot() -> Result<()> {
 fn agree_on<const D: usize>(name: &str, mesh: &Mesh<D>) -> Result<()> {
     let mut points = Vec::new();
     for cell in (0..mesh.cell_count()).step_by(5) {
-        let cell_type = mesh.cell_type(cell);
-        let table = (cell_type.basis()).tabulate(&Rule::new(cell_type.shape(), 2).points, 0);
+        let cell_type = mesh.cell_type(cell).unwrap();
+        let table = (cell_type.basis()).tabulate(Rule::new(cell_type.shape(), 2).points(), 0);
         for point in 0..table.point_count() {
-            let terms = mesh.cell_nodes(cell).iter().zip(table.row(point, 0));
+            let terms = mesh
+                .cell_nodes(cell)
+                .unwrap()
+                .iter()
+                .zip(table.row(point, 0));
             let along = |a: usize| {
                 terms
                     .clone()
-                    .map(|(&n, w)| w * mesh.point(n as usize)[a])
+                    .map(|(&n, w)| w * mesh.point(n as usize).unwrap()[a])
                     .sum()
             };
             points.push(from_fn(along));

@@ -112,7 +112,7 @@ fn a_history_grows_by_rows() -> Result<()> {
         history.add("v", &[0.0, f64::NAN, 0.0]),
         &["row 1", "not finite"],
     );
-    assert_eq!((history.rows(), history.names().len()), (3, 8));
+    assert_eq!((history.row_count(), history.names().len()), (3, 8));
     Ok(())
 }
 

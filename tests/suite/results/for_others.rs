@@ -33,7 +33,7 @@ fn one_cell_of_every_type() -> Result<()> {
         ("mirrored", -1.0, 0.0),
         ("curved", 1.0, 0.25),
     ];
-    for cell_type in CellType::ALL.into_iter().skip(1) {
+    for cell_type in CellType::ALL.iter().copied().skip(1) {
         for (map, sign, bend) in &maps[..2 + usize::from(cell_type.degree() > 1)] {
             let place = |&[x, y, z]: &[f64; 3]| [sign * x, y + bend * x * x, z];
             let points: Vec<_> = cell_type.nodes().iter().map(place).collect();
@@ -58,7 +58,7 @@ fn family<const D: usize>(
     family: impl Family,
     (rank, degree): (usize, usize),
 ) -> Result<()> {
-    let name = format!("{:?}-{family:?}-{degree}", mesh.cell_type(0));
+    let name = format!("{:?}-{family:?}-{degree}", mesh.cell_type(0).unwrap());
     let exact = |x| power(padded(x), degree);
     let results = if rank == 0 {
         Results::new(mesh).field("u", &Space::scalar(mesh, family)?.interpolate(exact)?)?

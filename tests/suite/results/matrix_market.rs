@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::common::{fails, scratch};
-use weakform::io::{Place, ReadError};
+use weakform::io::{FilePosition, ReadError};
 use weakform::{Result, prelude::*};
 
 /// A file whose lines are the parts of `text` between bars.
@@ -111,7 +111,7 @@ fn a_fault_is_reported_with_its_line() {
         let Err(ReadError::Malformed { place, problem, .. }) = found else {
             panic!("{text} gives {found:?}");
         };
-        assert_eq!(place, Place::Line(line), "{text}");
+        assert_eq!(place, FilePosition::Line(line), "{text}");
         assert!(problem.contains(word), "{problem}");
     }
     let path = file("fault.mtx", "matrix coordinate real general|2 2 0");

@@ -82,7 +82,7 @@ fn a_large_file_is_compressed_and_keeps_every_bit() -> Result<()> {
     u.write(&path)?;
     let file: Mesh<2> = read_mesh(&path)?;
     let values = file.point_data("u")?.values();
-    assert!((0..mesh.node_count()).all(|node| values[node] == f(file.point(node))));
+    assert!((0..mesh.node_count()).all(|node| values[node] == f(file.point(node).unwrap())));
     let raw = 32 * mesh.node_count() + 33 * mesh.cell_count();
     assert!(std::fs::metadata(&path)?.len() < raw as u64 / 2);
     Ok(())

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::error::{AssemblyError, Result};
+use super::error::Result;
 use super::integrand::{Arguments, Integrand, check_length, unknown_count};
 use super::shared::Shared;
 use super::sweep::{self, Tasks};
@@ -62,10 +62,7 @@ impl Action {
         options: Options,
     ) -> Result<Self> {
         let (len, stride) = (unknown_count(fields)?, 1 + usize::from(complex));
-        let size = (len * stride) as u128;
-        if size > u128::from(u32::MAX) {
-            return Err(AssemblyError::TooManyEntries { size });
-        }
+        super::pattern::check_size((len * stride) as u128)?;
         check_length(len, place_of.len(), || "the places".into())?;
         // Two unknowns in one place could be reached by two threads at once.
         let mut taken = vec![false; len];
@@ -144,7 +141,8 @@ impl Action {
         let (head, tail) = diagonal.split_at_mut(free * self.stride);
         let target = [head, tail].map(Shared::new);
         self.for_batches(|stage, cells, memory| {
-            if is_plain(cells) && stage.diagonal(cells, memory) {
+            if is_plain(cells) && stage.has_diagonal() {
+                stage.diagonal(cells, memory);
                 // SAFETY: `for_batches` keeps to the schedule.
                 unsafe { scatter(&target, cells, &memory.work) };
             }

@@ -169,19 +169,16 @@ impl Stage {
         self.transform(cells, false, memory);
     }
 
-    /// Whether [`diagonal`](Self::diagonal) succeeds.
+    /// Whether [`diagonal`](Self::diagonal) may be called.
     pub fn has_diagonal(&self) -> bool {
         self.diagonal.is_some()
     }
 
-    /// Puts the diagonals of the cells' matrices at the start of the working array, if it can.
-    pub fn diagonal(&self, cells: Cells, memory: &mut Memory) -> bool {
-        let Some(diagonal) = &self.diagonal else {
-            return false;
-        };
+    /// Puts the diagonals of the cells' matrices at the start of the working array.
+    pub fn diagonal(&self, cells: Cells, memory: &mut Memory) {
+        let diagonal = self.diagonal.as_ref().expect("the stage has a diagonal");
         reserve(&mut memory.work, diagonal.len);
         self.run(diagonal, cells, memory);
-        true
     }
 
     fn run(&self, local: &Local, cells: Cells, memory: &mut Memory) {

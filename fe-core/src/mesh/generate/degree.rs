@@ -38,7 +38,8 @@ pub(in crate::mesh) fn complete_type(shape: CellShape, degree: usize) -> Option<
     let fits =
         |t: &CellType| t.shape() == shape && (t.degree() == degree || shape == CellShape::Vertex);
     CellType::ALL
-        .into_iter()
+        .iter()
+        .copied()
         .filter(fits)
         .max_by_key(|t| t.node_count())
 }

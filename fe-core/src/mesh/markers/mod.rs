@@ -82,14 +82,14 @@ impl MarkedEntity {
 pub trait Markable {
     /// The mesh, the dimension, and each entity at least once.
     #[doc(hidden)]
-    fn marked_entities(&self) -> (&Arc<MeshData>, usize, Vec<LocalEntity>);
+    fn marked_entities(&self) -> Result<(&Arc<MeshData>, usize, Vec<LocalEntity>), MeshError>;
 }
 
 impl Markable for Cells {
-    fn marked_entities(&self) -> (&Arc<MeshData>, usize, Vec<LocalEntity>) {
+    fn marked_entities(&self) -> Result<(&Arc<MeshData>, usize, Vec<LocalEntity>), MeshError> {
         let whole = |&position| LocalEntity { position, index: 0 };
         let entities = self.positions().iter().map(whole).collect();
-        (self.mesh(), self.mesh().cell_dim(), entities)
+        Ok((self.mesh(), self.mesh().cell_dim(), entities))
     }
 }
 
@@ -101,22 +101,28 @@ fn facet_entity(side: &Side) -> LocalEntity {
 }
 
 impl Markable for Facets {
-    fn marked_entities(&self) -> (&Arc<MeshData>, usize, Vec<LocalEntity>) {
+    fn marked_entities(&self) -> Result<(&Arc<MeshData>, usize, Vec<LocalEntity>), MeshError> {
         let entities = self.sides().iter().map(facet_entity).collect();
-        (self.mesh(), self.mesh().cell_dim() - 1, entities)
+        Ok((self.mesh(), self.mesh().cell_dim() - 1, entities))
     }
 }
 
 impl Markable for InteriorFacets {
-    fn marked_entities(&self) -> (&Arc<MeshData>, usize, Vec<LocalEntity>) {
+    fn marked_entities(&self) -> Result<(&Arc<MeshData>, usize, Vec<LocalEntity>), MeshError> {
         let entities = self.pairs().iter().map(|[plus, _]| facet_entity(plus));
-        (self.mesh(), self.mesh().cell_dim() - 1, entities.collect())
+        Ok((self.mesh(), self.mesh().cell_dim() - 1, entities.collect()))
     }
 }
 
 impl Markable for EntitySet {
-    fn marked_entities(&self) -> (&Arc<MeshData>, usize, Vec<LocalEntity>) {
-        (self.mesh(), self.dim(), self.occurrences().to_vec())
+    fn marked_entities(&self) -> Result<(&Arc<MeshData>, usize, Vec<LocalEntity>), MeshError> {
+        if self.has_other_nodes() {
+            let reason = "the set holds nodes that are no vertices, and those take no marker; \
+                          mark its `vertices()`"
+                .to_owned();
+            return Err(MeshError::InvalidSelection { reason });
+        }
+        Ok((self.mesh(), self.dim(), self.occurrences().to_vec()))
     }
 }
 
@@ -174,7 +180,7 @@ impl<T> Markers<T> {
     }
 
     /// The mesh that the markers belong to.
-    pub fn mesh(&self) -> &Arc<MeshData> {
+    pub(crate) fn mesh(&self) -> &Arc<MeshData> {
         &self.mesh
     }
 
@@ -379,7 +385,7 @@ fn entities_of(
     dim: usize,
     region: &dyn Markable,
 ) -> Result<Vec<MarkedEntity>, MeshError> {
-    let (own_mesh, own_dim, entities) = region.marked_entities();
+    let (own_mesh, own_dim, entities) = region.marked_entities()?;
     same_mesh(mesh, own_mesh)?;
     check_dim(dim, own_dim)?;
     let marked = |entity| MarkedEntity::new(mesh, dim, entity);

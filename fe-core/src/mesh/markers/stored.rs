@@ -79,7 +79,7 @@ impl<const D: usize> Mesh<D> {
 
 impl MeshData {
     /// All the markers that are attached to the mesh.
-    pub fn stored_markers(&self) -> &[StoredMarkers] {
+    pub(crate) fn stored_markers(&self) -> &[StoredMarkers] {
         &self.source.markers
     }
 
@@ -143,7 +143,7 @@ impl MeshData {
         marked: &mut dyn Iterator<Item = (MarkedEntity, String)>,
     ) -> Result<Source, MeshError> {
         let same_cell =
-            |c| self.cell_type(c) == own.cell_type(c) && self.cell_nodes(c) == own.cell_nodes(c);
+            |c| self.type_of(c) == own.type_of(c) && self.nodes_of(c) == own.nodes_of(c);
         if self.cell_count() != own.cell_count() || !(0..self.cell_count()).all(same_cell) {
             return Err(MeshError::DifferentMeshes);
         }
@@ -193,11 +193,11 @@ impl MeshData {
             if let Some(&element) = existing.get(&(entity.key(self, dim), side)) {
                 return element;
             }
-            let cell_type = self.cell_type(entity.cell());
+            let cell_type = self.type_of(entity.cell());
             let (own_type, local) = patterns
                 .entry((cell_type, entity.index))
                 .or_insert_with(|| entity_element(cell_type, dim, entity.index.into()));
-            let nodes = self.cell_nodes(entity.cell());
+            let nodes = self.nodes_of(entity.cell());
             let nodes: Vec<_> = local.iter().map(|&node| nodes[node]).collect();
             let element = source.tagged[dim].len() as u32;
             source.tagged[dim].push(element.into(), *own_type, &nodes);

@@ -60,7 +60,7 @@ impl Bisection {
 
     /// Longest edges first. Node indices break ties, so that all cells rank edges alike.
     fn initial(mesh: &MeshData, cell: usize) -> Self {
-        let (shape, nodes) = (mesh.cell_type(cell).shape(), mesh.cell_nodes(cell));
+        let (shape, nodes) = (mesh.type_of(cell).shape(), mesh.nodes_of(cell));
         let mut ranks = [(0, [0; 2]); 6];
         for (rank, edge) in ranks.iter_mut().zip(shape.entities(1)) {
             let ends = edge_key(nodes, edge);
@@ -247,7 +247,7 @@ pub(super) fn bisect(
     marked: &[usize],
 ) -> Result<(Plan, Vec<Bisection>), RefineError> {
     let mut forest = Forest {
-        shape: mesh.cell_type(0).shape(),
+        shape: mesh.type_of(0).shape(),
         simplices: Vec::new(),
         edges: FxHashMap::default(),
         links: Vec::new(),
@@ -255,9 +255,9 @@ pub(super) fn bisect(
         next_vertex: mesh.node_count() as u32,
     };
     for cell in 0..mesh.cell_count() {
-        let shape = mesh.cell_type(cell).shape();
+        let shape = mesh.type_of(cell).shape();
         if !shape.is_simplex() {
-            let cell = mesh.cell_label(cell);
+            let cell = mesh.label_of(cell);
             return Err(match shape {
                 CellShape::Pyramid => RefineError::Pyramid { cell },
                 _ => RefineError::NotSimplex { cell, shape },
@@ -275,7 +275,7 @@ pub(super) fn bisect(
     let (mut plan, mut known, mut leaves) = (Plan::default(), FxHashMap::default(), Vec::new());
     let mut key = (CellType::Vertex, Vec::new());
     for cell in 0..mesh.cell_count() {
-        key.0 = mesh.cell_type(cell);
+        key.0 = mesh.type_of(cell);
         key.1.clear();
         forest.walk(cell as u32, &mut key.1, &mut leaves);
         plan.push(&mut known, &key, || pattern(key.0, &key.1));

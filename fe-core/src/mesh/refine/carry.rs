@@ -129,6 +129,11 @@ impl Relation {
 
     fn entity_set(&self, set: &EntitySet) -> Result<EntitySet, RefineError> {
         self.check(set.mesh(), "the region")?;
+        if set.has_other_nodes() {
+            // Nodes keep their indices.
+            let nodes = set.node_indices().into_iter().map(|node| node as u32);
+            return Ok(EntitySet::of_nodes(&self.fine, nodes));
+        }
         let occurrences = set.occurrences().iter();
         let pieces = occurrences.flat_map(|&entity| self.pieces(set.dim(), entity));
         Ok(EntitySet::new(&self.fine, set.dim(), pieces.collect()))

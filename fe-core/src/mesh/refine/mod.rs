@@ -20,7 +20,8 @@ pub use error::RefineError;
 pub use marking::{MarkedCells, mark_dorfler};
 
 use super::{
-    Cells, Facets, Mesh, MeshData,
+    Cells, Facets, Mesh, MeshData, MeshError,
+    access::check_index,
     geometry::{Vec3, pad, truncate},
     groups::facet_element,
     validate,
@@ -88,12 +89,9 @@ impl<const D: usize> Refinement<D> {
     }
 
     /// The indices of the fine cells in a coarse one; a cell that was not cut has one child.
-    ///
-    /// # Panics
-    ///
-    /// If the coarse mesh has no cell of this index.
-    pub fn children(&self, parent: usize) -> Range<usize> {
-        self.relation.plan.children(parent)
+    pub fn children(&self, parent: usize) -> Result<Range<usize>, MeshError> {
+        let parent = check_index("cell", parent, self.relation.coarse.cell_count())?;
+        Ok(self.relation.plan.children(parent))
     }
 
     /// The same function, space, region, markers or piecewise constants on the refined mesh.
@@ -182,9 +180,9 @@ impl Relation {
         for side in self.facets(facets)?.sides() {
             let cell = self.fine.layout().cell_at[side.position as usize] as usize;
             let (_, local) = known
-                .entry((self.fine.cell_type(cell), side.facet))
+                .entry((self.fine.type_of(cell), side.facet))
                 .or_insert_with_key(|&(cell_type, facet)| facet_element(cell_type, facet.into()));
-            nodes.extend(local.iter().map(|&node| self.fine.cell_nodes(cell)[node]));
+            nodes.extend(local.iter().map(|&node| self.fine.nodes_of(cell)[node]));
         }
         Ok(nodes)
     }
@@ -192,7 +190,7 @@ impl Relation {
     /// The fine nodes in coarse cells, with repeats.
     fn nodes_in(&self, cells: &Cells) -> Result<Vec<u32>, RefineError> {
         let cells = self.cells(cells, "the region")?;
-        let nodes = cells.indices().flat_map(|cell| self.fine.cell_nodes(cell));
+        let nodes = cells.indices().flat_map(|cell| self.fine.nodes_of(cell));
         Ok(nodes.copied().collect())
     }
 

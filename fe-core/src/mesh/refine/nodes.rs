@@ -32,7 +32,7 @@ fn coarse_nodes(mesh: &MeshData) -> FxHashMap<Key, u32> {
     for block in layout.blocks.iter().filter(|b| b.cell_type.degree() > 1) {
         let pattern = Pattern::uncut(block.cell_type);
         for &cell in &layout.cell_at[block.positions.clone()] {
-            let nodes = mesh.cell_nodes(cell as usize);
+            let nodes = mesh.nodes_of(cell as usize);
             let sites = pattern.sites.iter().zip(nodes);
             known.extend(sites.filter_map(|(site, &node)| Some((key(site, nodes)?, node))));
         }
@@ -52,7 +52,7 @@ pub(super) fn subdivide(mesh: &MeshData, plan: &Plan) -> Result<Source, MeshErro
     let mut shared = coarse_nodes(mesh);
     let (mut at_site, mut child_nodes) = (Vec::new(), Vec::new());
     for parent in 0..mesh.cell_count() {
-        let (pattern, nodes) = (plan.pattern(parent), mesh.cell_nodes(parent));
+        let (pattern, nodes) = (plan.pattern(parent), mesh.nodes_of(parent));
         at_site.clear();
         for site in &pattern.sites {
             let mut create = || {

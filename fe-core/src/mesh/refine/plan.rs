@@ -29,10 +29,10 @@ impl Plan {
     pub fn uniform(mesh: &MeshData) -> Result<Self, RefineError> {
         let (mut plan, mut known) = (Self::default(), FxHashMap::default());
         for cell in 0..mesh.cell_count() {
-            let cell_type = mesh.cell_type(cell);
+            let cell_type = mesh.type_of(cell);
             let diagonal = match cell_type.shape() {
                 CellShape::Pyramid => {
-                    let cell = mesh.cell_label(cell);
+                    let cell = mesh.label_of(cell);
                     return Err(RefineError::Pyramid { cell });
                 }
                 CellShape::Tetrahedron => shortest_diagonal(mesh, cell),
@@ -95,7 +95,7 @@ impl Plan {
 /// With this choice the children's shapes stay bounded: Kröger and Preusser, "Stability of the
 /// 8-tetrahedra shortest-interior-edge partitioning method", Numer. Math. 109 (2008).
 fn shortest_diagonal(mesh: &MeshData, cell: usize) -> usize {
-    let x = |vertex: usize| mesh.points()[mesh.cell_nodes(cell)[vertex] as usize];
+    let x = |vertex: usize| mesh.points()[mesh.nodes_of(cell)[vertex] as usize];
     let lengths = DIAGONALS.map(|[a, b, c, d]| {
         let diagonal = add_scaled(sub(x(a), x(c)), 1.0, sub(x(b), x(d)));
         dot(diagonal, diagonal)

@@ -97,7 +97,7 @@ fn cut_tagged(mesh: &MeshData, plan: &Plan, dim: usize, fine: &mut Source) -> Ve
         let (cell_type, shape) = (pattern.child_type, pattern.child_type.shape());
         let forward = direction(dim, |v| {
             let is_vertex = |&node: &u32| node == coarse.vertices(element)[v];
-            let local = mesh.cell_nodes(parent).iter().position(is_vertex);
+            let local = mesh.nodes_of(parent).iter().position(is_vertex);
             shape.vertices()[local.expect("the host has the element's vertices")]
         });
         seen.clear();

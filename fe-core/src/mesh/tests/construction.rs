@@ -17,7 +17,7 @@ fn check_grids<const D: usize>(names: &[&str]) {
             let along_axis = from_fn(|i| f64::from(i == axis));
             assert_close(flux(&mesh, facets.sides(), |_| along_axis), sign * area);
             assert_close(
-                measure(&mesh, mesh.group_elements(&mesh.groups()[side])),
+                measure(&mesh, mesh.group_elements(&mesh.groups()[side]).unwrap()),
                 area,
             );
         }
@@ -42,11 +42,11 @@ fn grids_of_every_type_plain_and_distorted() {
 #[test]
 fn rectangles_are_cut_from_lower_left_to_upper_right() {
     let mesh = unit_grid::<2>(1, Triangle3);
-    assert_eq!([mesh.point(0), mesh.point(3)], [[0.0, 0.0], [1.0, 1.0]]);
     assert_eq!(
-        [mesh.cell_nodes(0), mesh.cell_nodes(1)],
-        [[0, 1, 3], [0, 3, 2]]
+        [mesh.point(0).unwrap(), mesh.point(3).unwrap()],
+        [[0.0, 0.0], [1.0, 1.0]]
     );
+    assert_eq!([mesh.nodes_of(0), mesh.nodes_of(1)], [[0, 1, 3], [0, 3, 2]]);
 }
 
 #[test]
@@ -177,7 +177,7 @@ fn an_element_given_twice_is_one_cell_in_both_groups() {
     let mesh = builder.build::<2>().unwrap();
     check(mesh.data(), 1.0);
     assert_eq!(
-        Vec::from_iter((0..mesh.cell_count()).map(|c| mesh.cell_label(c))),
+        Vec::from_iter((0..mesh.cell_count()).map(|c| mesh.label_of(c))),
         [21, 22, 23, 24]
     );
     assert_eq!(

@@ -67,7 +67,7 @@ fn the_builder_reports_labels() {
 
 #[test]
 fn flat_cells_of_every_type_at_every_scale() {
-    for cell_type in CellType::ALL.into_iter().filter(|&t| t != Vertex) {
+    for cell_type in CellType::ALL.iter().copied().filter(|&t| t != Vertex) {
         for (scale, offset) in [(1.0, 0.0), (1e-9, 0.0), (1.0, 1e6), (1e9, 0.1)] {
             let mesh = single_cell(cell_type, |mut xi| {
                 xi[cell_type.shape().dim() - 1] =
@@ -143,7 +143,8 @@ fn a_fold_between_the_nodes() {
 fn folds_agree_with_dense_sampling() {
     let mut random = Random(7);
     for cell_type in CellType::ALL
-        .into_iter()
+        .iter()
+        .copied()
         .filter(|t| t.node_count() > t.shape().dim() + 1)
     {
         let (shape, dim) = (cell_type.shape(), cell_type.shape().dim());

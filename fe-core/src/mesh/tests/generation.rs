@@ -31,7 +31,7 @@ pub(super) fn check_generated<const D: usize>(mesh: &Mesh<D>, expected_volume: f
 
 pub(super) fn group_measure(mesh: &MeshData, name: &str) -> f64 {
     let group = mesh.groups().iter().find(|group| group.name() == name);
-    measure(mesh, mesh.group_elements(group.unwrap()))
+    measure(mesh, mesh.group_elements(group.unwrap()).unwrap())
 }
 
 fn check_rectilinear<const D: usize>(cell_type: CellType) {
@@ -125,7 +125,7 @@ fn round_shapes_converge_at_the_rate_of_their_geometry() {
 fn worst_shape(mesh: &MeshData) -> f64 {
     let shape = |position| {
         let x: Vec<_> = mesh.layout().coordinates(position).collect();
-        let jacobian = Jacobian::at_centroid(mesh.cell_type(0), &x);
+        let jacobian = Jacobian::at_centroid(mesh.type_of(0), &x);
         jacobian.height()
             / jacobian
                 .columns
@@ -241,7 +241,7 @@ fn a_displacement_raises_the_geometry_to_its_degree() {
                 .unwrap();
             let moved = mesh.displace(&u).unwrap();
             check(moved.data(), 1.0 + 1.0 / power as f64);
-            assert_eq!(moved.cell_type(0).degree(), power.max(cell_type.degree()));
+            assert_eq!(moved.type_of(0).degree(), power.max(cell_type.degree()));
             assert_close(group_measure(&moved, "right"), 2.0);
             assert_refused(moved.displace(&u), &["another mesh"]);
         }

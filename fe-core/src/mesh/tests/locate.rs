@@ -80,7 +80,7 @@ fn a_linear_field_on_a_general_quadrilateral() {
 
 #[test]
 fn distorted_cells_of_every_type() {
-    for cell_type in CellType::ALL.into_iter().filter(|&t| t != Vertex) {
+    for cell_type in CellType::ALL.iter().copied().filter(|&t| t != Vertex) {
         // Curves and surfaces too, since all three coordinates vary.
         let bend = |[x, y, z]: Vec3| [x + 0.2 * y * y, y + 0.2 * x * (x + z), z + 0.2 * x * y];
         finds_its_own_points(&single_cell(cell_type, bend).unwrap());
@@ -128,13 +128,19 @@ fn a_point_off_a_surface_is_outside() {
 fn a_region_finds_a_shared_point_in_its_own_cell() {
     let mesh = Mesh::interval(0.0, 2.0, 2).unwrap();
     let right = mesh.cells_where(|[x]| x > 1.0).unwrap();
-    assert_eq!(right.locate([1.0, 0.0, 0.0]), Some((1, [0.0; 3])));
-    assert_eq!(right.locate([0.5, 0.0, 0.0]), None);
+    assert_eq!(
+        mesh.locate_among([1.0, 0.0, 0.0], &|position| right.contains(position)),
+        Some((1, [0.0; 3]))
+    );
+    assert_eq!(
+        mesh.locate_among([0.5, 0.0, 0.0], &|position| right.contains(position)),
+        None
+    );
 }
 
 #[test]
 fn the_bound_on_a_cells_bulge_holds() {
-    for cell_type in CellType::ALL {
+    for &cell_type in CellType::ALL {
         let table = cell_type
             .basis()
             .tabulate(&Rule::new(cell_type.shape(), 16).points, 0);

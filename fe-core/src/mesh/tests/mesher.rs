@@ -11,7 +11,7 @@ use super::{
 fn quality(mesh: &Mesh<2>) -> (f64, f64) {
     let (mut angle, mut length) = (180f64, 0f64);
     for cell in 0..mesh.cell_count() {
-        let x = |i: usize| mesh.points()[mesh.cell_nodes(cell)[i % 3] as usize];
+        let x = |i: usize| mesh.points()[mesh.nodes_of(cell)[i % 3] as usize];
         for i in 0..3 {
             let (a, b) = (sub(x(i + 1), x(i)), sub(x(i + 2), x(i)));
             angle = angle.min(cross(a, b)[2].atan2(dot(a, b)).to_degrees());
@@ -60,7 +60,7 @@ fn a_plate_with_holes_at_any_scale_and_offset() {
         assert_close(group_measure(&mesh, "straight"), 8.0);
         for (name, radius) in [("nose", 1.0), ("bore", 0.5)] {
             for node in mesh.facets(name).unwrap().nodes().unwrap().node_indices() {
-                let [x, y] = mesh.point(node);
+                let [x, y] = mesh.point(node).unwrap();
                 assert!(((x - 3.0).hypot(y - 1.0) - radius).abs() < 1e-9);
             }
         }

@@ -44,7 +44,7 @@ fn unit_grid<const D: usize>(divisions: usize, cell_type: CellType) -> Mesh<D> {
 
 fn grid_types(dim: usize) -> impl Iterator<Item = CellType> {
     let fits = move |t: &CellType| t.shape().dim() == dim && t.shape() != CellShape::Pyramid;
-    CellType::ALL.into_iter().filter(fits)
+    CellType::ALL.iter().copied().filter(fits)
 }
 
 fn single_cell<const D: usize>(
@@ -85,9 +85,9 @@ fn shuffled<const D: usize>(mesh: &Mesh<D>) -> Mesh<D> {
     let new_node = random.permutation(mesh.node_count());
     let mut points = vec![[0.0; D]; mesh.node_count()];
     for (old, &new) in new_node.iter().enumerate() {
-        points[new] = mesh.point(old);
+        points[new] = mesh.point(old).unwrap();
     }
-    let reference = mesh.cell_type(0).nodes();
+    let reference = mesh.type_of(0).nodes();
     let mirror = |&[x, y, z]: &Vec3| {
         let image = if mesh.cell_dim() == 1 {
             [1.0 - x, y, z]
@@ -106,9 +106,9 @@ fn shuffled<const D: usize>(mesh: &Mesh<D>) -> Mesh<D> {
     let mut nodes = Vec::new();
     for cell in random.permutation(mesh.cell_count()) {
         let order = orders[usize::from(random.next() < 0.5)].iter();
-        nodes.extend(order.map(|&n| new_node[mesh.cell_nodes(cell)[n] as usize]));
+        nodes.extend(order.map(|&n| new_node[mesh.nodes_of(cell)[n] as usize]));
     }
-    Mesh::new(&points, mesh.cell_type(0), &nodes).unwrap()
+    Mesh::new(&points, mesh.type_of(0), &nodes).unwrap()
 }
 
 #[track_caller]
@@ -162,7 +162,7 @@ fn volume(cells: &Cells) -> f64 {
         mesh,
         cells
             .indices()
-            .map(|cell| (mesh.cell_type(cell), mesh.cell_nodes(cell))),
+            .map(|cell| (mesh.type_of(cell), mesh.nodes_of(cell))),
     )
 }
 
@@ -230,11 +230,11 @@ fn check_layout(mesh: &MeshData) {
     let mut visited = 0;
     for (position, &cell) in layout.cell_at.iter().enumerate() {
         assert_eq!(layout.position_of[cell as usize] as usize, position);
-        assert_eq!(layout.cell_type(position), mesh.cell_type(cell as usize));
+        assert_eq!(layout.cell_type(position), mesh.type_of(cell as usize));
         for (&point, &node) in layout
             .nodes(position)
             .iter()
-            .zip(mesh.cell_nodes(cell as usize))
+            .zip(mesh.nodes_of(cell as usize))
         {
             assert_eq!(layout.node_at[point as usize], node);
             assert_eq!(layout.points[point as usize], mesh.points()[node as usize]);

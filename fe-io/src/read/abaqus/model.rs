@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use super::elements::Family;
-use crate::read::{Place, ReadError};
+use crate::read::{FilePosition, ReadError};
 
 /// A line of one of the deck's files.
 #[derive(Clone, Copy, Default)]
@@ -133,7 +133,7 @@ impl Model {
     pub fn malformed(&self, at: At, problem: impl Into<String>) -> ReadError {
         ReadError::Malformed {
             path: self.files[at.file as usize].clone(),
-            place: Place::Line(at.line as usize),
+            place: FilePosition::Line(at.line as usize),
             problem: problem.into(),
         }
     }
@@ -141,7 +141,7 @@ impl Model {
     pub fn unsupported(&self, at: At, problem: impl Into<String>) -> ReadError {
         ReadError::Unsupported {
             path: self.files[at.file as usize].clone(),
-            place: Place::Line(at.line as usize),
+            place: FilePosition::Line(at.line as usize),
             problem: problem.into(),
         }
     }

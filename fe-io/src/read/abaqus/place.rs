@@ -157,7 +157,7 @@ impl<'a> Assembly<'a> {
                 stride(&copies, |part| &part.elements),
             ],
             copies,
-            orders: CellType::ALL.map(order).to_vec(),
+            orders: CellType::ALL.iter().copied().map(order).collect(),
         })
     }
 

@@ -1,6 +1,7 @@
 //! Reading runs of binary elements many at a time, which `benches/read.rs` shows to be several
 //! times faster. Whatever is unusual or wrong is left to the code that reads them one by one.
 
+use fe_core::internal::*;
 use fe_core::reference::CellType;
 
 use super::Parser;

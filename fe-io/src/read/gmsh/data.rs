@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::{Parser, group_name};
 use crate::read::scanner::Scan;
 use crate::stored::{Manifest, PREFIX};
+use fe_core::internal::*;
 
 /// A section may give values to few nodes, but an array has room for all. The arrays may hold this
 /// many values for each byte of the file, which allows for several hundred such sections.

@@ -1,10 +1,11 @@
 //! Small files in each spelling of the format, and each way of damaging them.
 
+use fe_core::internal::*;
 use fe_core::mesh::AnyMesh;
 
 use super::fixtures::{V2, V4, all_encodings, binary, v4};
 use crate::read::tests::{assert_close, assert_groups, assert_refused, mesh_measure, read, sample};
-use crate::read::{Place, ReadError, read_mesh};
+use crate::read::{FilePosition, ReadError, read_mesh};
 
 #[track_caller]
 fn assert_square(result: Result<AnyMesh, ReadError>, context: &str) {
@@ -28,11 +29,7 @@ fn assert_square(result: Result<AnyMesh, ReadError>, context: &str) {
         context,
     );
     assert_eq!(mesh.facets("left").unwrap().len(), 1, "{context}");
-    assert_eq!(
-        [0, 3].map(|cell| mesh.cell_label(cell)),
-        [2, 5],
-        "{context}"
-    );
+    assert_eq!([0, 3].map(|cell| mesh.label_of(cell)), [2, 5], "{context}");
 }
 
 #[test]
@@ -330,7 +327,7 @@ fn a_truncated_file_is_an_error_or_the_whole_mesh() {
     let length = file.len() - 20;
     let result = read(&file[..length]);
     assert!(
-        matches!(result, Err(ReadError::Truncated { place: Place::Byte(at), .. }) if at == length)
+        matches!(result, Err(ReadError::Truncated { place: FilePosition::Byte(at), .. }) if at == length)
     );
 }
 

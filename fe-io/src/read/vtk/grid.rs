@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
+use fe_core::internal::*;
 use fe_core::memory;
 use fe_core::mesh::MeshBuilder;
 

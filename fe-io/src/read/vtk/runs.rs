@@ -1,6 +1,7 @@
 //! Reading like cells many at a time, which `benches/read.rs` shows to be several times faster.
 //! Whatever is unusual or wrong ends a run, and is left to the code that reads cells one by one.
 
+use fe_core::internal::*;
 use fe_core::mesh::MeshBuilder;
 use fe_core::simd::{InstructionSet, Job, Lanes};
 

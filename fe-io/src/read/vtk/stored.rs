@@ -1,5 +1,6 @@
 //! From the grid in a VTU file of our own back to the mesh that was written.
 
+use fe_core::internal::*;
 use fe_core::mesh::{DataArray, MeshBuilder, MeshData};
 use fe_core::reference::CellType;
 

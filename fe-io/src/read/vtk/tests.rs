@@ -4,6 +4,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use fe_core::coefficient::ByCell;
 use fe_core::element::Lagrange;
+use fe_core::internal::*;
 use fe_core::mesh::AnyMesh;
 use fe_core::space::{Function, Space};
 
@@ -86,7 +87,7 @@ fn nodes_lie_where_vtk_has_them() {
                 "{HEADER}POINTS {count} int\n{coordinates}\nCELLS 1 {len}\n{count}{nodes}\nCELL_TYPES 1\n{code}\n"
             );
             let mesh = read(file).unwrap();
-            for (&node, xi) in mesh.cell_nodes(0).iter().zip(mesh.cell_type(0).nodes()) {
+            for (&node, xi) in mesh.nodes_of(0).iter().zip(mesh.type_of(0).nodes()) {
                 assert_eq!(
                     mesh.points()[node as usize],
                     xi.map(|x| (6.0 * x).round()),

@@ -7,12 +7,14 @@
 pub enum OutlineError {
     /// An outline has no sides.
     #[error("{} has no sides; add them with `line_to` or an arc", title(*.outline))]
+    #[non_exhaustive]
     Empty {
         /// The outline.
         outline: usize,
     },
     /// A side has no length, or its numbers make no sense.
     #[error("side {side} of {} {reason}", title(*.outline))]
+    #[non_exhaustive]
     InvalidSide {
         /// The outline.
         outline: usize,
@@ -23,6 +25,7 @@ pub enum OutlineError {
     },
     /// An outline does not return to its start.
     #[error("{} is open: it starts at {start:?} and ends at {end:?}; end it with `close()`", title(*.outline))]
+    #[non_exhaustive]
     Open {
         /// The outline.
         outline: usize,
@@ -36,6 +39,7 @@ pub enum OutlineError {
         "side {} of {} and side {} of {} cross or touch at {at:?}; sides may meet only where one \
          follows the other", .sides[0], title(.outlines[0]), .sides[1], title(.outlines[1])
     )]
+    #[non_exhaustive]
     Crossing {
         /// The outline of each.
         outlines: [usize; 2],
@@ -46,12 +50,14 @@ pub enum OutlineError {
     },
     /// A hole is not inside the outer outline.
     #[error("hole {hole} is not inside the outer outline; move it, or give the outer one first")]
+    #[non_exhaustive]
     HoleOutside {
         /// The hole.
         hole: usize,
     },
     /// A hole is inside another.
     #[error("hole {hole} lies inside hole {other}; leave it out")]
+    #[non_exhaustive]
     HoleInHole {
         /// The inner hole.
         hole: usize,
@@ -60,6 +66,7 @@ pub enum OutlineError {
     },
     /// A size is not a usable length.
     #[error("the size {size:?} {reason}")]
+    #[non_exhaustive]
     InvalidSize {
         /// The size.
         size: f64,
@@ -70,6 +77,7 @@ pub enum OutlineError {
     #[error(
         "the domain, or a gap in it, is too narrow near {at:?} for well-shaped cells; widen it"
     )]
+    #[non_exhaustive]
     TooNarrow {
         /// A point in the gap.
         at: [f64; 2],

@@ -30,7 +30,7 @@ use refine::Triangles;
 /// use fe_core::{mesh::{Mesher, Outline}, reference::CellType};
 ///
 /// let mesh = Mesher::new(Outline::rectangle([0.0, 0.0], [2.2, 0.41]), 0.05)
-///     .hole(Outline::circle([0.2, 0.2], 0.05).named("cylinder").with_size(0.01))
+///     .hole(Outline::circle([0.2, 0.2], 0.05).named("cylinder").size(0.01))
 ///     .cell_type(CellType::Triangle6)
 ///     .build()?;
 /// assert_eq!(mesh.facets("cylinder")?.len(), 32);

@@ -143,7 +143,7 @@ impl Outline {
 
     /// Asks for edges along this outline shorter than the mesher's size. Cells grow away from it.
     #[must_use]
-    pub fn with_size(self, size: f64) -> Self {
+    pub fn size(self, size: f64) -> Self {
         Self {
             size: Some(size),
             ..self

@@ -10,7 +10,7 @@ use crate::space::{Function, Space};
 
 fn group_measure(mesh: &MeshData, name: &str) -> f64 {
     let group = mesh.groups().iter().find(|group| group.name() == name);
-    measure(mesh, mesh.group_elements(group.unwrap()))
+    measure(mesh, mesh.group_elements(group.unwrap()).unwrap())
 }
 
 #[test]
@@ -57,7 +57,7 @@ fn all_tagged<const D: usize>(mesh: &Mesh<D>) -> Mesh<D> {
     }
     let mut seen = BTreeSet::new();
     for cell in 0..mesh.cell_count() {
-        let (cell_type, nodes) = (mesh.cell_type(cell), mesh.cell_nodes(cell));
+        let (cell_type, nodes) = (mesh.type_of(cell), mesh.nodes_of(cell));
         builder.add_element(cell as u64, cell_type, nodes, &[0]);
         for dim in 0..D {
             for (index, vertices) in cell_type.shape().entities(dim).iter().enumerate() {
@@ -96,8 +96,8 @@ fn groups_of_every_dimension_keep_their_place_and_their_normals() {
                         let field = |x| add_scaled([1.0, 2.0, 4.0], 0.1, x);
                         let expected = flux(&coarse, before.sides(), field);
                         assert_close(flux(fine, after.sides(), field), expected);
-                        let ratio = measure(fine, fine.group_elements(new))
-                            / measure(&coarse, coarse.group_elements(old));
+                        let ratio = measure(fine, fine.group_elements(new).unwrap())
+                            / measure(&coarse, coarse.group_elements(old).unwrap());
                         assert!((ratio - 1.0).abs() < 1e-6, "{cell_type}");
                     } else if old.dim() == 1 && D == 3 {
                         let after = fine.edges(id).unwrap();
@@ -106,7 +106,7 @@ fn groups_of_every_dimension_keep_their_place_and_their_normals() {
                         assert_eq!(new.len(), after.len());
                         let span = |mesh: &MeshData, group| {
                             let x = |node: u32| dot([1.0, 2.0, 4.0], mesh.points()[node as usize]);
-                            let edges = mesh.group_elements(group);
+                            let edges = mesh.group_elements(group).unwrap();
                             edges.map(|(_, n)| x(n[1]) - x(n[0])).sum::<f64>()
                         };
                         assert_close(span(fine, new), span(&coarse, old));

@@ -19,7 +19,7 @@ fn warped<const D: usize>(cell_type: CellType) -> Mesh<D> {
 /// A uniform refinement, and for simplices a local one of a mesh that has been bisected before.
 fn refinements<const D: usize>(mesh: &Mesh<D>) -> Vec<(Mesh<D>, Refinement<D>)> {
     let mut all = vec![(mesh.clone(), mesh.refine().unwrap())];
-    if mesh.cell_type(0).shape().is_simplex() {
+    if mesh.type_of(0).shape().is_simplex() {
         let first = mesh.refine_cells([0, 1]).unwrap();
         let once = first.mesh().clone();
         let second = once.refine_cells(Vec::from_iter((0..once.cell_count()).step_by(3)));
@@ -31,8 +31,8 @@ fn refinements<const D: usize>(mesh: &Mesh<D>) -> Vec<(Mesh<D>, Refinement<D>)> 
 fn boundary_measure(mesh: &Arc<MeshData>) -> f64 {
     let element = |side: &Side| {
         let cell = mesh.layout().cell_at[side.position as usize] as usize;
-        let (own, local) = groups::facet_element(mesh.cell_type(cell), side.facet.into());
-        let nodes = local.iter().map(|&node| mesh.cell_nodes(cell)[node]);
+        let (own, local) = groups::facet_element(mesh.type_of(cell), side.facet.into());
+        let nodes = local.iter().map(|&node| mesh.nodes_of(cell)[node]);
         (own, nodes.collect::<Vec<_>>())
     };
     let facets: Vec<_> = Facets::boundary_of(mesh)
@@ -54,9 +54,9 @@ fn check_refined<const D: usize>(coarse: &Mesh<D>, fine: &Mesh<D>) {
 }
 
 fn orientation(mesh: &MeshData, cell: usize) -> bool {
-    let nodes = mesh.cell_nodes(cell).iter();
+    let nodes = mesh.nodes_of(cell).iter();
     let x: Vec<_> = nodes.map(|&node| mesh.points()[node as usize]).collect();
-    Jacobian::at_centroid(mesh.cell_type(cell), &x).det() > 0.0
+    Jacobian::at_centroid(mesh.type_of(cell), &x).det() > 0.0
 }
 
 #[test]
@@ -73,9 +73,9 @@ fn children_of_every_type_fill_their_curved_parents() {
                     .map(|x| x.map(|x| (x * 1e8).round() as i64));
                 assert_eq!(BTreeSet::from_iter(distinct).len(), fine.node_count());
                 for (cell, &parent) in refinement.parents().iter().enumerate() {
-                    assert!(refinement.children(parent).contains(&cell));
+                    assert!(refinement.children(parent).unwrap().contains(&cell));
                     assert_eq!(orientation(fine, cell), orientation(&coarse, parent));
-                    let nodes = fine.cell_nodes(cell).iter();
+                    let nodes = fine.nodes_of(cell).iter();
                     let own = coarse.layout().position_of[parent] as usize;
                     for x in nodes.map(|&node| fine.points()[node as usize]) {
                         let found = coarse.locate_among(x, &|position| position == own);
@@ -152,7 +152,7 @@ fn cells_of_several_types_stay_joined() {
         let fine = mesh.refine().unwrap().into_mesh();
         check_refined(&mesh, &fine);
         check_refined(&mesh, fine.refine().unwrap().mesh());
-        let labels = Vec::from_iter((0..fine.node_count()).map(|node| fine.node_label(node)));
+        let labels = Vec::from_iter((0..fine.node_count()).map(|node| fine.label_of_node(node)));
         assert!(labels[..2] == [5, 15] && labels.is_sorted_by(|a, b| a < b));
     }
     let mesh = assembled::<2>(&[(Triangle9, &wedge[..3]), (Quadrilateral12, &cube[..4])]);
@@ -187,8 +187,8 @@ fn three_sheets_on_one_edge_stay_joined() {
 /// The least measure of a simplex over the power of its longest edge.
 fn worst_shape(mesh: &MeshData) -> f64 {
     let shape = |cell| {
-        let x = |v: u8| mesh.points()[mesh.cell_nodes(cell)[usize::from(v)] as usize];
-        let (dim, edges) = (mesh.cell_dim(), mesh.cell_type(cell).shape().entities(1));
+        let x = |v: u8| mesh.points()[mesh.nodes_of(cell)[usize::from(v)] as usize];
+        let (dim, edges) = (mesh.cell_dim(), mesh.type_of(cell).shape().entities(1));
         let edges = edges.iter().map(|edge| sub(x(edge[0]), x(edge[1])));
         let longest = edges.map(|e| dot(e, e).sqrt()).fold(0.0, f64::max);
         let columns = from_fn(|a| sub(x((a + 1).min(dim) as u8), x(0)));
@@ -222,8 +222,8 @@ fn bisection_keeps_its_shapes_for_forty_rounds() {
         for _ in 0..40 {
             let other = (random.next() * mesh.cell_count() as f64) as usize;
             let refinement = mesh.refine_cells([followed, other]).unwrap();
-            let children = refinement.children(followed);
-            assert!(children.len() > 1 && refinement.children(other).len() > 1);
+            let children = refinement.children(followed).unwrap();
+            assert!(children.len() > 1 && refinement.children(other).unwrap().len() > 1);
             followed = children.start + (random.next() * children.len() as f64) as usize;
             mesh = refinement.into_mesh();
             assert!(worst_shape(&mesh) > 0.999 * floor);
@@ -283,9 +283,9 @@ fn uniform_tetrahedra_keep_their_shapes() {
             let fine = mesh.refine().unwrap().into_mesh();
             let alone = |cell| {
                 let points = fine
-                    .cell_nodes(cell)
+                    .nodes_of(cell)
                     .iter()
-                    .map(|&n| fine.point(n as usize));
+                    .map(|&n| fine.point(n as usize).unwrap());
                 Mesh::new(&Vec::from_iter(points), Tetrahedron4, &[0, 1, 2, 3]).unwrap()
             };
             let by_shape = |a: &Mesh<3>, b: &Mesh<3>| worst_shape(a).total_cmp(&worst_shape(b));

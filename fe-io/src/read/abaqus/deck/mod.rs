@@ -12,7 +12,7 @@ use super::keyword::Keyword;
 use super::model::{At, Block, Definition, Instance, Item, Model, Part, SetKind};
 use crate::read::encoding;
 use crate::read::scanner::Scanner;
-use crate::read::{Place, ReadError};
+use crate::read::{FilePosition, ReadError};
 
 const MAX_DEPTH: usize = 16;
 /// A deck may expand to so many numbers, and [`NUMBERS_PER_BYTE`] more for each of its bytes.
@@ -84,7 +84,7 @@ pub(super) fn read(path: &Path, bytes: &[u8]) -> Result<Model, ReadError> {
         None => Ok(deck.model),
         Some(section) => Err(ReadError::Truncated {
             path: deck.model.files[deck.at.file as usize].clone(),
-            place: Place::Line(deck.at.line as usize),
+            place: FilePosition::Line(deck.at.line as usize),
             section: format!("*{section}"),
         }),
     }

@@ -2,9 +2,20 @@
 //!
 //! These types hold no data. A size of 0, the default, stands for the dimension of space.
 
-use nalgebra::{SMatrix, SVector};
+mod extents;
+mod size;
+
 use std::fmt::Debug;
 use std::marker::PhantomData;
+
+pub(crate) use internal::*;
+use size::{FromComponents, Resolve};
+
+/// For [`crate::internal`].
+pub(crate) mod internal {
+    pub use super::extents::Extents;
+    pub use super::size::Size;
+}
 
 /// A field with one component.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,47 +49,19 @@ pub struct FacetPoint;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct InteriorFacetPoint;
 
-/// [`Scalar`], [`Vector`] or [`Matrix`].
+/// [`Scalar`], [`Vector`] or [`Matrix`], and no other type.
 pub trait Shape: Copy + Default + Debug + Send + Sync + 'static {
-    /// The shape as a value.
+    #[doc(hidden)]
     const EXTENTS: Extents;
 
     /// One value of this shape in `D` dimensions: a number, or a vector or matrix of nalgebra.
     type Plain<const D: usize, T: nalgebra::Scalar>;
 
     /// Builds a value from its components, counted row by row.
+    #[doc(hidden)]
     fn plain<const D: usize, T: nalgebra::Scalar>(
         component: impl Fn(usize) -> T,
     ) -> Self::Plain<D, T>;
-}
-
-/// A [`Shape`] known at run time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Extents {
-    /// 0 for a scalar, 1 for a vector, 2 for a matrix.
-    pub rank: usize,
-    /// The rows, or 0 for the dimension of space.
-    pub rows: usize,
-    /// The columns, or 0 for the dimension of space.
-    pub columns: usize,
-}
-
-impl Extents {
-    /// The number of rows and of columns in a space of `dim` dimensions.
-    #[inline(always)]
-    pub const fn resolve(self, dim: usize) -> (usize, usize) {
-        (
-            if self.rows == 0 { dim } else { self.rows },
-            if self.columns == 0 { dim } else { self.columns },
-        )
-    }
-
-    /// The number of components in a space of `dim` dimensions.
-    #[inline(always)]
-    pub const fn components(self, dim: usize) -> usize {
-        let (rows, columns) = self.resolve(dim);
-        rows * columns
-    }
 }
 
 impl Shape for Scalar {
@@ -128,46 +111,5 @@ where
         component: impl Fn(usize) -> T,
     ) -> Self::Plain<D, T> {
         FromComponents::from_components(component)
-    }
-}
-
-/// A size as a type.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug)]
-pub struct Size<const N: usize>;
-
-/// Replaces the size 0 by the dimension of space. Stable Rust cannot compute with const
-/// parameters, so the sizes are listed.
-#[doc(hidden)]
-#[diagnostic::on_unimplemented(
-    message = "the vectors and matrices of a form have at most 12 rows and columns"
-)]
-pub trait Resolve {
-    type Vector<const D: usize, T: nalgebra::Scalar>: FromComponents<T>;
-    type AsRows<const D: usize, T: nalgebra::Scalar, Columns: Resolve>: FromComponents<T>;
-    type AsColumns<const D: usize, T: nalgebra::Scalar, const ROWS: usize>: FromComponents<T>;
-}
-
-macro_rules! resolve {
-    ($d:ident: $($size:literal => $resolved:tt),*) => {$(
-        impl Resolve for Size<$size> {
-            type Vector<const $d: usize, T: nalgebra::Scalar> = SVector<T, $resolved>;
-            type AsRows<const $d: usize, T: nalgebra::Scalar, Columns: Resolve> =
-                Columns::AsColumns<$d, T, $resolved>;
-            type AsColumns<const $d: usize, T: nalgebra::Scalar, const ROWS: usize> =
-                SMatrix<T, ROWS, $resolved>;
-        }
-    )*};
-}
-resolve!(D: 0 => D, 1 => 1, 2 => 2, 3 => 3, 4 => 4, 5 => 5, 6 => 6, 7 => 7, 8 => 8, 9 => 9, 10 => 10, 11 => 11, 12 => 12);
-
-#[doc(hidden)]
-pub trait FromComponents<T> {
-    fn from_components(component: impl Fn(usize) -> T) -> Self;
-}
-
-impl<T: nalgebra::Scalar, const M: usize, const N: usize> FromComponents<T> for SMatrix<T, M, N> {
-    fn from_components(component: impl Fn(usize) -> T) -> Self {
-        Self::from_fn(|row, column| component(row * N + column))
     }
 }
