@@ -6,6 +6,9 @@
 
 use rayon::prelude::*;
 
+/// Other systems are given no advice.
+const IS_LINUX: bool = cfg!(target_os = "linux");
+
 /// Smaller arrays hold at most one whole huge page.
 const LARGE: usize = 4 << 20;
 
@@ -26,8 +29,7 @@ pub fn extend<T: Send>(items: &mut Vec<T>, additional: usize, item: impl Fn(usiz
         return items.extend((0..additional).map(item));
     }
     let share = SHARE / size_of::<T>();
-    #[cfg(target_os = "linux")]
-    if let Some(room) = items.spare_capacity_mut().get_mut(..additional) {
+    if IS_LINUX && let Some(room) = items.spare_capacity_mut().get_mut(..additional) {
         room.par_chunks_mut(share).for_each(populate);
     }
     let indices = (0..additional).into_par_iter().with_min_len(share);
@@ -51,8 +53,7 @@ pub fn filled<T: Copy + Send + Sync>(len: usize, value: T) -> Vec<T> {
 /// virtual machine (`benches/cases`).
 pub fn mapped<T: Clone + Default + Send>(len: usize) -> Vec<T> {
     let mut items = vec![T::default(); len];
-    #[cfg(target_os = "linux")]
-    if size_of_val(&items[..]) >= LARGE {
+    if IS_LINUX && size_of_val(&items[..]) >= LARGE {
         let parts = items.par_chunks_mut(LARGE / size_of::<T>());
         parts.for_each(populate);
     }
@@ -85,3 +86,6 @@ fn advise_pages<T>(items: &mut [T], page: usize, advice: libc::c_int) {
 
 #[cfg(not(target_os = "linux"))]
 fn advise<T>(_: &mut [T]) {}
+
+#[cfg(not(target_os = "linux"))]
+fn populate<T>(_: &mut [T]) {}
