@@ -14,7 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -217,21 +217,30 @@ def measure(command: list[str], cells: int) -> dict[str, float]:
     return result
 
 
+def least(results: Sequence[dict[str, float]]) -> dict[str, float]:
+    return {key: min(result[key] for result in results) for key in results[0]}
+
+
 def row(name: str, mesh: Cube, program: str, folder: Path, everything: bool) -> list[str]:
     """Writes one file, and has both readers read it."""
     extension, write = FORMATS[name]
     path, cells = folder / f"cube.{extension}", len(mesh.cells)
     write(path, mesh)
     is_text, is_large = name.endswith("ascii"), cells > 1e6
-    repeats = str((1 if is_text else 2) if is_large else (2 if is_text else 5))
-    ours = measure([program, str(path), repeats], cells)
+    repeats = str((1 if is_large else 2) if is_text else (3 if is_large else 5))
+    commands = [[program, str(path), repeats]]
+    if everything or not (is_text and is_large):
+        commands.append([sys.executable, __file__, "--meshio", str(path), repeats])
+    # The cost of fresh memory varies severalfold from moment to moment, so the readers take turns.
+    rounds = [[measure(command, cells) for command in commands] for _ in range(1 if is_text else 3)]
+    ours, *others = (least(results) for results in zip(*rounds, strict=True))
     columns = [name, f"{cells / 1e6:.1f}", f"{path.stat().st_size / 1e6:.0f}"]
     columns += [f"{ours[key]:.3f}" for key in ("wall", "cpu", "ordered")]
     columns.append(f"{ours['peak'] / 1e6:.0f}")
-    if is_text and is_large and not everything:
+    if not others:
         columns += [""] * 5
     else:
-        theirs = measure([sys.executable, __file__, "--meshio", str(path), repeats], cells)
+        theirs = others[0]
         columns += [f"{theirs['wall']:.3f}", f"{theirs['cpu']:.3f}", f"{theirs['peak'] / 1e6:.0f}"]
         columns += [
             f"{theirs[key] / ours[key]:.1f}" if ours[key] else "" for key in ("wall", "cpu")

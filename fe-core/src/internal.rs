@@ -68,7 +68,7 @@ forward! {
         fn cast[const E: usize, B, X, N](self: Self) -> Form<E, B, X, N>;
     }
     MeshBuilderInternals for [] MeshBuilder {
-        fn decode_nodes(self: &mut Self, count: usize, decode: impl Fn(usize, &mut [[f64; 3]]) + Sync) -> bool;
+        fn decode_nodes(self: &mut Self, count: usize, label: u64, decode: impl Fn(usize, &mut [[f64; 3]]) + Sync) -> bool;
         fn decode_elements(self: &mut Self, cell_type: CellType, most: usize, groups: &[i64], decode: impl Fn(usize, &mut [u64], &mut [u32]) -> usize + Sync) -> usize;
         fn add_element_runs(self: &mut Self, dim: usize, name: &str, runs: Vec<(f64, usize)>);
         fn pad_data(self: &mut Self);

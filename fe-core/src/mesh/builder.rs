@@ -70,23 +70,28 @@ impl MeshBuilder {
         memory::reserve(&mut self.node_labels, count);
     }
 
-    /// Gives an empty builder `count` nodes, labelled by their indices, unless a coordinate is not
-    /// finite. Several threads call `decode(first, points)`, which fills in those from `first` on.
+    /// Adds `count` nodes, whose labels count up from `label`, unless a coordinate is not finite.
+    /// Several threads call `decode(first, points)`, which fills in those from `first` on.
     pub(crate) fn decode_nodes(
         &mut self,
         count: usize,
+        label: u64,
         decode: impl Fn(usize, &mut [[f64; 3]]) + Sync,
     ) -> bool {
         const BATCH: usize = 1 << 12;
-        debug_assert!(self.points.is_empty());
+        let start = self.points.len();
         memory::grow(&mut self.points, count, [0.0; 3]);
-        let batches = self.points.par_chunks_mut(BATCH);
+        let batches = self.points[start..].par_chunks_mut(BATCH);
         let is_finite = batches.enumerate().all(|(batch, points)| {
             decode(batch * BATCH, points);
             (points.as_flattened().iter()).fold(true, |all, x| all & x.is_finite())
         });
+        let labels = &mut self.node_labels;
         if !is_finite {
-            self.points.clear();
+            self.points.truncate(start);
+        } else if !labels.is_empty() || label != start as u64 {
+            labels.extend(labels.len() as u64..start as u64);
+            memory::extend(labels, count, |k| label.wrapping_add(k as u64));
         }
         is_finite
     }

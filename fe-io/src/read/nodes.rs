@@ -12,7 +12,10 @@ const STEP: usize = 1024;
 
 /// The nodes read so far. Numbers may be sparse and in any order.
 pub(super) struct Nodes {
-    /// The index of each number below `dense_limit`.
+    /// The first `counted` nodes are numbered on from `first`, as all mostly are, and need no table.
+    first: u64,
+    counted: u64,
+    /// The index of each other number below `dense_limit`.
     dense: Vec<u32>,
     dense_limit: u64,
     sparse: HashMap<u64, u32>,
@@ -22,6 +25,8 @@ impl Nodes {
     /// The direct table hardly outgrows the file, whatever numbers the file uses.
     pub fn new(file_size: usize) -> Self {
         Self {
+            first: 0,
+            counted: 0,
             dense: Vec::new(),
             dense_limit: (file_size / size_of::<u32>()).next_multiple_of(STEP) as u64,
             sparse: HashMap::new(),
@@ -35,6 +40,14 @@ impl Nodes {
 
     #[inline]
     pub fn index_or_unused(&self, number: u64) -> u32 {
+        match number.wrapping_sub(self.first) {
+            index if index < self.counted => index as u32,
+            _ => self.listed_index(number),
+        }
+    }
+
+    #[inline]
+    fn listed_index(&self, number: u64) -> u32 {
         match usize::try_from(number)
             .ok()
             .and_then(|at| self.dense.get(at))
@@ -48,6 +61,18 @@ impl Nodes {
     #[inline(never)]
     fn sparse_index(&self, number: u64) -> u32 {
         self.sparse.get(&number).copied().unwrap_or(UNUSED)
+    }
+
+    /// Whether a node of this number would carry on the count, after `nodes` others.
+    pub fn counts_on(&self, nodes: usize, number: u64) -> bool {
+        nodes == 0
+            || nodes as u64 == self.counted && number == self.first.wrapping_add(self.counted)
+    }
+
+    /// Records nodes that [count on](Self::counts_on) from `number`.
+    pub fn count(&mut self, number: u64, count: usize) {
+        self.first = number.wrapping_sub(self.counted);
+        self.counted += count as u64;
     }
 
     /// Adds a node to `builder`, or says what is wrong with it. A node may be repeated exactly,
@@ -76,7 +101,9 @@ impl Nodes {
             ));
         }
         let index = builder.add_node(number, x);
-        if number < self.dense_limit {
+        if self.counts_on(index as usize, number) {
+            self.count(number, 1);
+        } else if number < self.dense_limit {
             let number = number as usize;
             if number >= self.dense.len() {
                 self.dense
@@ -87,5 +114,26 @@ impl Nodes {
             self.sparse.insert(number, index);
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_found_whether_or_not_they_count_on() {
+        let lists: [&[u64]; 3] = [&[5, 6, 7, 9, 8, 1 << 40], &[u64::MAX, 0, 1], &[2, 1, 3]];
+        for numbers in lists {
+            let (mut nodes, mut builder) = (Nodes::new(100), MeshBuilder::new());
+            for &number in numbers {
+                nodes.add(&mut builder, number, [0.0; 3]).unwrap();
+            }
+            for (index, &number) in (0..).zip(numbers) {
+                assert_eq!(nodes.index(number), Some(index));
+                assert!(nodes.add(&mut builder, number, [1.0; 3]).is_err());
+            }
+            assert_eq!([4, 10].map(|number| nodes.index(number)), [None; 2]);
+        }
     }
 }

@@ -32,6 +32,10 @@ impl Parser<'_> {
                 dim
             };
             let count = self.input.size("the number of nodes in a block")?;
+            if parameters == 0 && self.bulk_nodes(count) {
+                found += count;
+                continue;
+            }
             numbers.clear();
             memory::reserve(&mut numbers, self.nodes_that_fit(count));
             for _ in 0..count {

@@ -279,7 +279,7 @@ impl Grid {
             let values = &piece.points.values;
             values.reals(3 * first, points.as_flattened_mut());
         };
-        piece.points.components == 3 && self.builder.decode_nodes(piece.point_count, decode)
+        piece.points.components == 3 && self.builder.decode_nodes(piece.point_count, 0, decode)
     }
 
     fn add_cells(&mut self, piece: &Piece, nodes: &[u32], text: &Scanner) -> Scan<()> {
