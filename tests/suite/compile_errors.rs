@@ -3,11 +3,12 @@
 use std::fs;
 use std::path::Path;
 
-#[test]
+// This must stand above `#[test]`, which looks for `ignore` when it expands.
 #[rustversion::attr(
     not(stable(1.95)),
     ignore = "the snapshots hold the notes of Rust 1.95, which other releases word differently"
 )]
+#[test]
 fn each_mistake_gets_its_message() {
     trybuild::TestCases::new().compile_fail("tests/ui/*/*.rs");
 }
