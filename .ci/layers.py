@@ -1,4 +1,4 @@
-"""Checks that the modules of each crate depend one way: `python tests/layers.py [--show]`.
+"""Checks that the modules of each crate depend one way: `python .ci/layers.py [--show]`.
 
 A module here is a file or a folder directly under a crate's `src`. Tests and comments do not count.
 """
