@@ -5,23 +5,22 @@ use std::path::Path;
 use crate::drawing::Image;
 use crate::error::{PlotError, Result};
 
-pub enum Format {
-    Png,
-    Svg,
-    Html,
-}
-
-/// Writes what `draw` gives for the format that the extension names. A picture that fails leaves
-/// the file as it was.
-pub fn write(path: &Path, draw: &dyn Fn(Format) -> Result<Vec<u8>>) -> Result<()> {
+/// Draws in the format that the extension names, and writes that. A picture that fails leaves the
+/// file as it was.
+pub fn write(
+    path: &Path,
+    image: &dyn Fn() -> Result<Image>,
+    svg: &dyn Fn() -> Result<String>,
+    html: &dyn Fn() -> Result<String>,
+) -> Result<()> {
     let extension = path.extension().unwrap_or_default().to_string_lossy();
-    let format = match extension.to_ascii_lowercase().as_str() {
-        "png" => Format::Png,
-        "svg" => Format::Svg,
-        "html" | "htm" => Format::Html,
+    let bytes = match extension.to_ascii_lowercase().as_str() {
+        "png" => image()?.to_png(),
+        "svg" => svg()?.into_bytes(),
+        "html" | "htm" => html()?.into_bytes(),
         _ => return Err(PlotError::Format { path: path.into() }),
     };
-    std::fs::write(path, draw(format)?).map_err(|source| PlotError::Io {
+    std::fs::write(path, bytes).map_err(|source| PlotError::Io {
         path: path.into(),
         source,
     })

@@ -10,7 +10,7 @@ use crate::drawing::{Drawing, Image};
 use crate::error::PlotError;
 use crate::field::{Field, Part};
 use crate::model::Model;
-use crate::output::{self, Format};
+use crate::output;
 use crate::request::{Arrows, Component, Contours, Options, Request, Slice};
 use crate::{ColourMap, graph, page, view};
 
@@ -185,11 +185,12 @@ impl Plot {
 
     /// Writes the picture as `.png`, `.svg` or `.html`.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), PlotError> {
-        output::write(path.as_ref(), &|format| match format {
-            Format::Png => Ok(self.to_image()?.to_png()),
-            Format::Svg => Ok(self.to_svg()?.into()),
-            Format::Html => Ok(self.to_html()?.into()),
-        })
+        output::write(
+            path.as_ref(),
+            &|| self.to_image(),
+            &|| self.to_svg(),
+            &|| self.to_html(),
+        )
     }
 
     /// The pixels of the picture.

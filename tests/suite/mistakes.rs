@@ -1,19 +1,14 @@
 //! Slips with indices, lengths and sizes, which must neither panic nor pass unnoticed.
 
-use std::fmt::{Debug, Display};
+use std::fmt::Debug;
 
+use crate::common::fails;
 use weakform::element::{Definition, Polynomials};
 use weakform::forms::{laplace, mass};
 use weakform::mesh::MeshBuilder;
 use weakform::prelude::*;
 use weakform::reference::CellShape;
 use weakform::{Result, time::Stepper};
-
-#[track_caller]
-fn assert_says<T>(outcome: std::result::Result<T, impl Display>, words: &str) {
-    let message = outcome.err().expect("an error").to_string();
-    assert!(message.contains(words), "{message}");
-}
 
 fn square(cell_type: CellType) -> Result<Mesh<2>> {
     Ok(Mesh::rectangle([0.0; 2], [1.0; 2], [2, 2], cell_type)?)
@@ -23,12 +18,12 @@ fn square(cell_type: CellType) -> Result<Mesh<2>> {
 fn an_index_past_the_end_is_an_error() -> Result<()> {
     let mesh = square(CellType::Triangle3)?;
     assert_eq!(mesh.point(8)?, [1.0; 2]);
-    assert_says(mesh.point(9), "no node of index 9: there are 9");
-    assert_says(mesh.node_label(9), "node_with_label");
-    assert_says(mesh.cell_type(8), "no cell of index 8: there are 8");
-    assert_says(mesh.cell_nodes(usize::MAX), "no cell");
-    assert_says(mesh.cell_label(8), "cell_with_label");
-    assert_says(mesh.refine()?.children(8), "there are 8");
+    fails(mesh.point(9), &["no node of index 9: there are 9"]);
+    fails(mesh.node_label(9), &["node_with_label"]);
+    fails(mesh.cell_type(8), &["no cell of index 8: there are 8"]);
+    fails(mesh.cell_nodes(usize::MAX), &["no cell"]);
+    fails(mesh.cell_label(8), &["cell_with_label"]);
+    fails(mesh.refine()?.children(8), &["there are 8"]);
     Ok(())
 }
 
@@ -36,8 +31,8 @@ fn an_index_past_the_end_is_an_error() -> Result<()> {
 fn a_group_of_another_mesh_is_an_error() -> Result<()> {
     let coarse = square(CellType::Triangle3)?;
     let fine = coarse.refine()?.into_mesh();
-    assert_says(coarse.group_elements(&fine.groups()[0]), "another mesh");
-    assert_says(fine.group_data(&coarse.groups()[0], "k"), "another mesh");
+    fails(coarse.group_elements(&fine.groups()[0]), &["another mesh"]);
+    fails(fine.group_data(&coarse.groups()[0], "k"), &["another mesh"]);
     Ok(())
 }
 
@@ -51,14 +46,17 @@ fn data_for_a_builder_must_fit() {
         builder.build::<1>()
     };
     assert!(build(&|b| b.add_point_data("t", 1, vec![1.0; 2])).is_ok());
-    assert_says(build(&|b| b.add_point_data("t", 1, vec![1.0])), "each of 2");
-    assert_says(
-        build(&|b| b.add_point_data("t", 2, vec![1.0; 2])),
-        "each of 2",
+    fails(
+        build(&|b| b.add_point_data("t", 1, vec![1.0])),
+        &["each of 2"],
     );
-    assert_says(
+    fails(
+        build(&|b| b.add_point_data("t", 2, vec![1.0; 2])),
+        &["each of 2"],
+    );
+    fails(
         build(&|b| b.add_element_data(4, "k", 1, vec![1.0])),
-        "dimension 4",
+        &["dimension 4"],
     );
 }
 
@@ -71,7 +69,7 @@ fn nodes_between_vertices_are_not_dropped() -> Result<()> {
     assert_eq!(carried.node_indices(), left.node_indices());
 
     let mut markers = Markers::on_vertices(&mesh);
-    assert_says(markers.set(&left, 1), "`vertices()`");
+    fails(markers.set(&left, 1), &["`vertices()`"]);
     markers.set(&left.vertices()?, 1)?;
     assert_eq!(markers.len(), 3);
     Ok(())
@@ -85,7 +83,7 @@ fn a_probe_of_some_cells_refuses_a_function_on_facets() -> Result<()> {
     let probe = Probe::at(&mesh, &[[1.0, 0.5]])?;
     assert!((probe.values(&u)?[0] - 1.0).abs() < 1e-14);
     let left = mesh.cells_where(|[x, _]| x < 0.6)?;
-    assert_says(probe.within(&left)?.values(&u), "lives on facets");
+    fails(probe.within(&left)?.values(&u), &["lives on facets"]);
     Ok(())
 }
 
@@ -100,7 +98,7 @@ fn conditions_that_move_add_up() -> Result<()> {
         .constraints_at(|t| Ok(Constraints::new(&space).fix(&left, t)?))
         .constraints_at(|t| Ok(Constraints::new(&space).fix(&right, -t)?))
         .start(Method::backward_euler(), &space.zero(), 0.5)?;
-    assert_says(stepper.advance_to(1e12), "units of time");
+    fails(stepper.advance_to(1e12), &["units of time"]);
     stepper.advance_to(1.0)?;
     let u = stepper.solution();
     assert!((u.at([0.0])? - 1.0).abs() + (u.at([1.0])? + 1.0).abs() < 1e-14);
@@ -110,17 +108,17 @@ fn conditions_that_move_add_up() -> Result<()> {
 #[test]
 fn sizes_beyond_any_memory_are_refused_before_they_are_allocated() -> Result<()> {
     let space = Polynomials::scalars(CellShape::Tetrahedron, 100);
-    assert_says(Definition::new("Huge", space).build(), "degree 100");
+    fails(Definition::new("Huge", space).build(), &["degree 100"]);
 
     let identity = CsrMatrix::<f64>::eye(50_000);
-    assert_says(
+    fails(
         Eigen::smallest(50_000).solve(&identity, &identity),
-        "at most 10000",
+        &["at most 10000"],
     );
 
     let mesh = Mesh::rectangle([0.0; 2], [1.0; 2], [100; 2], CellType::Quadrilateral4)?;
     let space = Space::<2, Vector<12>>::new(&mesh, Discontinuous(7))?;
-    assert_says(twelve_masses().assemble(&space), "32-bit indices");
+    fails(twelve_masses().assemble(&space), &["32-bit indices"]);
     Ok(())
 }
 

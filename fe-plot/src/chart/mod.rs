@@ -8,7 +8,7 @@ use std::path::Path;
 
 use crate::drawing::Image;
 use crate::error::PlotError;
-use crate::output::{self, Format};
+use crate::output;
 
 /// A line plot of named series: probes, histories, convergence.
 ///
@@ -146,11 +146,12 @@ impl Chart {
 
     /// Writes the chart as `.png`, `.svg` or `.html`.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), PlotError> {
-        output::write(path.as_ref(), &|format| match format {
-            Format::Png => Ok(self.to_image()?.to_png()),
-            Format::Svg => Ok(self.to_svg()?.into()),
-            Format::Html => Ok(self.to_html()?.into()),
-        })
+        output::write(
+            path.as_ref(),
+            &|| self.to_image(),
+            &|| self.to_svg(),
+            &|| self.to_html(),
+        )
     }
 
     /// The pixels of the chart.
